@@ -1,0 +1,27 @@
+/** What an install chooses once for all its pools, units and storages. */
+export interface Settings {
+  /** Pools in this namespace serve every namespace. */
+  stockNamespace: string;
+  /** How long a unit may hold a slot that its pod cannot use. */
+  grantTimeoutSeconds: number;
+  /** How long a handoff waits for a guard that policy may have refused. */
+  guardWaitSeconds: number;
+  /** Runs guards, copies, and workloads that name no image. */
+  busyboxImage: string;
+  accessorImage: string;
+  sshImage: string;
+  frpcImage: string;
+  /** The frps that tunnels dial, unless a unit names its own. */
+  sshServerAddr?: string;
+  sshDomainSuffix?: string;
+}
+
+export const defaultSettings: Settings = {
+  stockNamespace: "runtime-stock",
+  grantTimeoutSeconds: 60,
+  guardWaitSeconds: 5,
+  busyboxImage: "busybox:1.36",
+  accessorImage: "sigoden/dufs:v0.46.0",
+  sshImage: "linuxserver/openssh-server:10.2_p1-r0-ls229",
+  frpcImage: "fatedier/frpc:v0.70.1",
+};
