@@ -1,0 +1,85 @@
+import type { ContainerStatus, Deployment, KubeObject, Pod } from "./objects.ts";
+
+/** Why a workload has no ready pod, in Kubernetes' own words. */
+export interface Trouble {
+  reason: "PodStartupFailed" | "Unschedulable" | "QuotaExceeded";
+  message: string;
+}
+
+export const isTerminating = (object: KubeObject): boolean => object.metadata.deletionTimestamp !== undefined;
+
+/** A finished pod holds no GPU, and runs nothing that could write to a volume. */
+export const isFinished = (pod: Pod): boolean => pod.status?.phase === "Succeeded" || pod.status?.phase === "Failed";
+
+export const isLive = (pod: Pod): boolean => !isTerminating(pod) && !isFinished(pod);
+
+export const isReady = (pod: Pod): boolean =>
+  isLive(pod) && (pod.status?.conditions?.some(({ type, status }) => type === "Ready" && status === "True") ?? false);
+
+export const compareText = (a: string, b: string): number => (a < b ? -1 : a > b ? 1 : 0);
+
+export const oldestFirst = (a: KubeObject, b: KubeObject): number =>
+  compareText(a.metadata.creationTimestamp ?? "", b.metadata.creationTimestamp ?? "") ||
+  compareText(a.metadata.name, b.metadata.name);
+
+/** The trouble of a Deployment with one replica. Failed pods count only until a later one runs. */
+export function workloadTrouble(deployment: Deployment | undefined, pods: Pod[]): Trouble | undefined {
+  const sorted = pods.toSorted(oldestFirst);
+  const live = sorted.findLast(isLive);
+  const own = live ? podTrouble(live) : refusal(deployment);
+  if (own || live?.status?.phase === "Running") return own;
+  const failed = sorted.findLast((pod) => pod.status?.phase === "Failed" && !isTerminating(pod));
+  return failed && podTrouble(failed);
+}
+
+export function podTrouble(pod: Pod): Trouble | undefined {
+  const { phase, reason, message, conditions, initContainerStatuses, containerStatuses } = pod.status ?? {};
+  if (phase === "Failed" && reason) return { reason: "PodStartupFailed", message: sentence(reason, message) };
+  const scheduled = conditions?.find(({ type }) => type === "PodScheduled");
+  if (!pod.spec?.nodeName && scheduled?.status === "False") {
+    // Our pods never preempt, so the scheduler's account of preemption only hides the cause.
+    const cause = scheduled.message?.replace(/\s*(no new claims to deallocate, )?preemption: .*/s, "");
+    return { reason: "Unschedulable", message: sentence("The scheduler cannot place the pod", cause) };
+  }
+  for (const container of [...(initContainerStatuses ?? []), ...(containerStatuses ?? [])]) {
+    const failure = containerFailure(container, pod.spec?.restartPolicy);
+    if (failure) return { reason: "PodStartupFailed", message: failure };
+  }
+  return phase === "Failed" ? { reason: "PodStartupFailed", message: sentence("The pod failed", message) } : undefined;
+}
+
+const ORDINARY_WAITS = new Set(["ContainerCreating", "PodInitializing", "CrashLoopBackOff"]);
+
+function containerFailure(container: ContainerStatus, restartPolicy: string | undefined): string | undefined {
+  if (container.ready) return undefined;
+  const { waiting, terminated } = container.state ?? {};
+  const subject = `Container ${container.name}`;
+  if (waiting?.reason && !ORDINARY_WAITS.has(waiting.reason)) {
+    return sentence(`${subject} cannot start (${waiting.reason})`, waiting.message);
+  }
+  // The last exit, unlike the back-off's message, stays the same through a crash loop.
+  const exit = terminated ?? container.lastState?.terminated;
+  if (!exit)
+    return waiting?.reason === "CrashLoopBackOff" ? sentence(`${subject} crashes`, waiting.message) : undefined;
+  if (exit.reason === "OOMKilled") return `${subject} ran out of memory (OOMKilled). Give it more memory, or use less.`;
+  if (exit.exitCode !== 0) return sentence(`${subject} exited with code ${exit.exitCode}`, exit.message ?? exit.reason);
+  const mustKeepRunning = (restartPolicy ?? "Always") === "Always" && waiting?.reason === "CrashLoopBackOff";
+  return mustKeepRunning ? `${subject} exits with code 0. Give it a command that keeps running.` : undefined;
+}
+
+/** The API server's answer when it will not create a Deployment's pod. */
+export function refusal(deployment: Deployment | undefined): Trouble | undefined {
+  const failure = deployment?.status?.conditions?.find(
+    ({ type, status }) => type === "ReplicaFailure" && status === "True",
+  );
+  if (!failure) return undefined;
+  // The pod's name is random, and new on every try.
+  const cause = failure.message?.replace(/^pods "[^"]*" is forbidden: /, "") ?? "";
+  const reason = /(exceeded|failed) quota/.test(cause) ? "QuotaExceeded" : "PodStartupFailed";
+  return { reason, message: sentence("The pod was refused", cause) };
+}
+
+function sentence(lead: string, detail: string | undefined): string {
+  const text = detail?.trim() ? `${lead}: ${detail.trim()}` : lead;
+  return text.endsWith(".") ? text : `${text}.`;
+}
