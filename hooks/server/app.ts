@@ -1,0 +1,127 @@
+import { randomBytes } from "node:crypto";
+import { type Context, Hono, type MiddlewareHandler } from "hono";
+import { bodyLimit } from "hono/body-limit";
+import { type Logger, pino } from "pino";
+import { type HooksByKind, hooksByKind, type ParentKind } from "../kinds.ts";
+import type { CustomizeRequest } from "../kube/protocol.ts";
+import { defaultSettings, type Settings } from "../kube/settings.ts";
+import { MalformedRequest, readCustomizeRequest, readSyncRequest } from "./envelope.ts";
+import { DEFAULT_MAX_BODY_MIB } from "./limits.ts";
+import { createMetrics } from "./metrics.ts";
+
+export interface AppOptions {
+  /** Laid over the default settings. */
+  settings?: Partial<Settings>;
+  /** Stand-ins for the built-in hooks, such as wrappers that add a label to every child. */
+  hooks?: Partial<HooksByKind>;
+  maxBodyMib?: number;
+  /** Silent by default. */
+  logger?: Logger;
+  /** While true, `/readyz` fails and every answer closes its connection. */
+  isDraining?: () => boolean;
+}
+
+const ROUTES: Record<string, ParentKind> = { pool: "GPUStockPool", unit: "GPUUnit", storage: "GPUStorage" };
+
+/** The hooks' HTTP routes, with no port: `POST /{pool,unit,storage}/{sync,customize}`, health and metrics. */
+export function createApp(options: AppOptions = {}): Hono {
+  const { logger = pino({ enabled: false }), isDraining = () => false } = options;
+  const settings = { ...defaultSettings, ...options.settings };
+  const metrics = createMetrics();
+  const app = new Hono();
+
+  function serveHook<Request extends CustomizeRequest>(
+    labels: { kind: string; hook: string },
+    read: (body: string) => Request,
+    answer: (request: Request) => object,
+  ): void {
+    const path = `/${labels.kind}/${labels.hook}`;
+    const log = logger.child(labels);
+    const record = metrics.forHook(labels);
+    const measure: MiddlewareHandler = async (c, next) => {
+      const started = performance.now();
+      if (isDraining()) c.header("Connection", "close");
+      await next();
+      record(c.res.status, (performance.now() - started) / 1000);
+    };
+    app.post(path, measure, limitBody(options.maxBodyMib ?? DEFAULT_MAX_BODY_MIB, log), async (c) => {
+      let parent: string | undefined;
+      try {
+        const request = read(await c.req.text().catch(cutShort));
+        parent = `${request.parent.metadata.namespace}/${request.parent.metadata.name}`;
+        const response = c.json(answer(request));
+        log.debug({ parent }, "answered");
+        return response;
+      } catch (error) {
+        if (error instanceof MalformedRequest) {
+          log.warn({ cause: error.message }, "refused a malformed request");
+          return refuse(c, 400, "MalformedRequest", error.message);
+        }
+        // Metacontroller leaves the children alone after an error. After an empty answer it would delete them.
+        log.error({ parent, ...describeFault(error) }, "the hook failed");
+        return refuse(c, 500, "HookFailed", `${path} failed for ${parent}: see the hooks' log. Nothing was changed`);
+      }
+    });
+    app.all(path, (c) => {
+      c.header("Allow", "POST");
+      return refuse(c, 405, "MethodNotAllowed", `${path} takes POST`);
+    });
+  }
+
+  for (const [route, kind] of Object.entries(ROUTES)) {
+    const hooks = options.hooks?.[kind] ?? hooksByKind[kind];
+    serveHook(
+      { kind: route, hook: "sync" },
+      (body) => readSyncRequest(body, kind),
+      (request) => hooks.sync(request, { now: new Date(), settings, randomBytes }),
+    );
+    serveHook(
+      { kind: route, hook: "customize" },
+      (body) => readCustomizeRequest(body, kind),
+      (request) => hooks.customize(request, settings),
+    );
+  }
+
+  app.get("/healthz", (c) => c.text("ok\n"));
+  app.get("/readyz", (c) => (isDraining() ? c.text("shutting down\n", 503) : c.text("ok\n")));
+  app.get("/metrics", async (c) =>
+    c.body(await metrics.registry.metrics(), 200, { "Content-Type": metrics.registry.contentType }),
+  );
+  app.notFound((c) => refuse(c, 404, "NotFound", "the hooks are at POST /{pool,unit,storage}/{sync,customize}"));
+  app.onError((error, c) => {
+    logger.warn(describeFault(error), "could not read a request");
+    return refuse(c, 400, "MalformedRequest", "the body could not be read");
+  });
+  return app;
+}
+
+const refuse = (c: Context, status: 400 | 404 | 405 | 413 | 500, code: string, message: string): Response =>
+  c.json({ error: { code, message } }, status);
+
+function cutShort(): never {
+  throw new MalformedRequest("the body ended early");
+}
+
+function limitBody(maxMib: number, log: Logger): MiddlewareHandler {
+  const maxSize = maxMib * 2 ** 20;
+  const onError = (c: Context): Response => {
+    log.warn({ maxMib }, "refused a request over the body limit");
+    return refuse(c, 413, "BodyTooLarge", `the body is over the limit of ${maxMib} MiB: raise --max-body-mib`);
+  };
+  const whileReading = bodyLimit({ maxSize, onError });
+  // Metacontroller states the length. Trusting it spares each request the web stream that bodyLimit opens.
+  return async (c, next) => {
+    const length = c.req.header("content-length");
+    if (length === undefined) return whileReading(c, next);
+    return Number(length) > maxSize ? onError(c) : next();
+  };
+}
+
+/** Leaves out the error's own fields, and a parser's message: either may quote the request. */
+function describeFault(error: unknown): { error: string; stack?: string[] } {
+  if (!(error instanceof Error)) return { error: `a thrown ${typeof error}` };
+  return {
+    error: error instanceof SyntaxError ? error.name : `${error.name}: ${error.message}`,
+    stack: error.stack?.match(/(?<=^ {4}at ).*:\d+\)?$/gm) ?? [],
+  };
+}

@@ -1,0 +1,76 @@
+import type { ParentKind } from "../kinds.ts";
+import type { CustomizeRequest, ObjectMap, Parent, SyncRequest } from "../kube/protocol.ts";
+
+/** Its message names a place in the request and quotes no value, so it is safe to log. */
+export class MalformedRequest extends Error {}
+
+type Fields = Record<string, unknown>;
+
+// These checks run on every object of every request. A schema library would copy each one.
+export function readSyncRequest(body: string, kind: ParentKind): SyncRequest {
+  const request = readJson(body);
+  return {
+    parent: readParent(request.parent, kind),
+    children: readObjectMap(request.children, "children"),
+    related: readObjectMap(request.related ?? {}, "related"),
+  };
+}
+
+export const readCustomizeRequest = (body: string, kind: ParentKind): CustomizeRequest => ({
+  parent: readParent(readJson(body).parent, kind),
+});
+
+function readJson(body: string): Fields {
+  let value: unknown;
+  try {
+    value = JSON.parse(body);
+  } catch (error) {
+    // The parser's own message quotes the body, which may hold a Secret.
+    const position = /at position \d+/.exec(String(error))?.[0];
+    throw new MalformedRequest(`the body is not valid JSON${position ? ` (${position})` : ""}`);
+  }
+  return fields(value, "the body");
+}
+
+function readParent(value: unknown, kind: ParentKind): Parent {
+  const parent = fields(value, "parent");
+  if (parent.kind !== kind) throw new MalformedRequest(`parent.kind must be ${kind} on this route`);
+  const metadata = fields(parent.metadata, "parent.metadata");
+  for (const field of ["name", "namespace", "uid"]) {
+    if (!isText(metadata[field])) throw new MalformedRequest(`parent.metadata.${field} must be a non-empty string`);
+  }
+  return value as Parent;
+}
+
+function readObjectMap(value: unknown, path: string): ObjectMap {
+  for (const [type, group] of Object.entries(fields(value, path))) {
+    const objects = fields(group ?? {}, `${path}["${type}"]`);
+    for (const key in objects) {
+      const fault = objectFault(objects[key], type, key);
+      if (fault) throw new MalformedRequest(`${path}["${type}"]["${key}"] ${fault}`);
+    }
+  }
+  return value as ObjectMap;
+}
+
+function objectFault(object: unknown, type: string, key: string): string | undefined {
+  if (!isFields(object)) return "must be an object";
+  const { apiVersion, kind, metadata } = object;
+  if (!isFields(metadata) || !isText(metadata.name)) return "must have a metadata.name";
+  if (!isText(kind) || !isText(apiVersion) || type !== `${kind}.${apiVersion}`) {
+    return "must have the kind and apiVersion of its group";
+  }
+  // A v1 request keys children by name alone. The hooks would miss them all, and so ask for new ones.
+  const expected = isText(metadata.namespace) ? `${metadata.namespace}/${metadata.name}` : metadata.name;
+  return key === expected ? undefined : "must be keyed by namespace/name: set the hook's version to v2";
+}
+
+function fields(value: unknown, path: string): Fields {
+  if (!isFields(value)) throw new MalformedRequest(`${path} must be a JSON object`);
+  return value;
+}
+
+const isFields = (value: unknown): value is Fields =>
+  typeof value === "object" && value !== null && !Array.isArray(value);
+
+const isText = (value: unknown): value is string => typeof value === "string" && value !== "";

@@ -1,0 +1,120 @@
+import { InvalidArgumentError, Option } from "commander";
+import { defaultSettings, type Settings } from "../kube/settings.ts";
+import { DEFAULT_MAX_BODY_MIB, DEFAULT_PORT } from "./limits.ts";
+
+export interface ServerFlags extends Settings {
+  port: number;
+  host?: string;
+  logLevel: string;
+  maxBodyMib: number;
+  shutdownDelaySeconds: number;
+}
+
+interface Flag<Value> {
+  value: string;
+  help: string;
+  parse: (text: string) => Value;
+}
+
+type FlagTable<Values> = { [Name in keyof Required<Values>]: Flag<Values[Name]> };
+
+const wholeNumber =
+  (min: number, max: number) =>
+  (text: string): number => {
+    if (/^\d+$/.test(text) && Number(text) >= min && Number(text) <= max) return Number(text);
+    throw new InvalidArgumentError(`Give a whole number from ${min} to ${max}.`);
+  };
+
+const matching =
+  (pattern: RegExp, wanted: string) =>
+  (text: string): string => {
+    if (pattern.test(text)) return text;
+    throw new InvalidArgumentError(`Give ${wanted}.`);
+  };
+
+/** Templated manifests often set a variable to the empty string to mean "not set". */
+const optional =
+  (parse: (text: string) => string) =>
+  (text: string): string =>
+    text && parse(text);
+
+const DNS_LABEL = "[a-z0-9]([-a-z0-9]{0,61}[a-z0-9])?";
+const namespace = matching(new RegExp(`^${DNS_LABEL}$`), "a namespace's name, such as runtime-stock");
+const domain = matching(new RegExp(`^${DNS_LABEL}(\\.${DNS_LABEL})*$`), "a lower-case domain, such as ssh.example.com");
+const address = matching(
+  /^([a-z0-9][-a-z0-9.]*|([0-9a-f]*:){2}[0-9a-f:.]*)$/i,
+  "a host name or an IP address, with no scheme or port",
+);
+const image = matching(/^[a-z0-9][\w.:/@-]*$/i, "an image reference, such as busybox:1.36");
+const LOG_LEVELS = ["debug", "info", "warn", "error", "silent"];
+
+const SETTING_FLAGS: FlagTable<Settings> = {
+  stockNamespace: { value: "name", help: "pools in this namespace serve every namespace", parse: namespace },
+  grantTimeoutSeconds: {
+    value: "n",
+    help: "how long a unit may hold a slot that its pod cannot use",
+    parse: wholeNumber(1, 86_400),
+  },
+  guardWaitSeconds: {
+    value: "n",
+    help: "how long a handoff waits for a guard pod that policy may have refused",
+    parse: wholeNumber(0, 3600),
+  },
+  busyboxImage: { value: "ref", help: "runs guards, copies, and workloads that name no image", parse: image },
+  accessorImage: { value: "ref", help: "a storage's file browser (dufs)", parse: image },
+  sshImage: { value: "ref", help: "the SSH server sidecar", parse: image },
+  frpcImage: { value: "ref", help: "the SSH tunnel sidecar", parse: image },
+  sshServerAddr: {
+    value: "host",
+    help: "the frps that tunnels dial, unless a unit names its own",
+    parse: optional(address),
+  },
+  sshDomainSuffix: {
+    value: "domain",
+    help: "a unit's SSH host is <name>.<namespace>.<domain>",
+    parse: optional(domain),
+  },
+};
+
+const SERVER_FLAGS: FlagTable<Omit<ServerFlags, keyof Settings>> = {
+  port: { value: "n", help: "port to listen on; 0 picks a free one", parse: wholeNumber(0, 65_535) },
+  host: { value: "address", help: "address to listen on (default: every interface)", parse: optional(address) },
+  logLevel: {
+    value: "level",
+    help: `${LOG_LEVELS.join(", ")}; debug logs every call`,
+    parse: matching(new RegExp(`^(${LOG_LEVELS.join("|")})$`), `one of ${LOG_LEVELS.join(", ")}`),
+  },
+  maxBodyMib: { value: "n", help: "a larger request gets 413", parse: wholeNumber(1, 500) },
+  shutdownDelaySeconds: {
+    value: "n",
+    help: "after SIGTERM, how long to go on answering while /readyz fails",
+    parse: wholeNumber(0, 300),
+  },
+};
+
+const SERVER_DEFAULTS = {
+  port: DEFAULT_PORT,
+  logLevel: "info",
+  maxBodyMib: DEFAULT_MAX_BODY_MIB,
+  shutdownDelaySeconds: 0,
+};
+
+const toOptions = (table: Record<string, Flag<unknown>>, defaults: Record<string, unknown>): Option[] =>
+  Object.entries(table).map(([name, { value, help, parse }]) => {
+    const words = name.split(/(?=[A-Z])/);
+    return new Option(`--${words.join("-").toLowerCase()} <${value}>`, help)
+      .env(`GPU_RUNTIME_${words.join("_").toUpperCase()}`)
+      .default(defaults[name])
+      .argParser(parse);
+  });
+
+/** One flag and one environment variable for each setting. */
+export const settingOptions = (): Option[] => toOptions(SETTING_FLAGS, { ...defaultSettings });
+
+export const serverOptions = (): Option[] => toOptions(SERVER_FLAGS, SERVER_DEFAULTS);
+
+/** Picks the settings out of a command's parsed options. */
+export const settingsFrom = (flags: Settings): Settings => ({
+  ...defaultSettings,
+  ...Object.fromEntries(Object.entries(flags).filter(([name, value]) => name in SETTING_FLAGS && value !== "")),
+});
