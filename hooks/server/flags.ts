@@ -16,16 +16,16 @@ interface Flag<Value> {
   parse: (text: string) => Value;
 }
 
-type FlagTable<Values> = { [Name in keyof Required<Values>]: Flag<Values[Name]> };
+export type FlagTable<Values> = { [Name in keyof Required<Values>]: Flag<Values[Name]> };
 
-const wholeNumber =
+export const wholeNumber =
   (min: number, max: number) =>
   (text: string): number => {
     if (/^\d+$/.test(text) && Number(text) >= min && Number(text) <= max) return Number(text);
     throw new InvalidArgumentError(`Give a whole number from ${min} to ${max}.`);
   };
 
-const matching =
+export const matching =
   (pattern: RegExp, wanted: string) =>
   (text: string): string => {
     if (pattern.test(text)) return text;
@@ -39,14 +39,20 @@ const optional =
     text && parse(text);
 
 const DNS_LABEL = "[a-z0-9]([-a-z0-9]{0,61}[a-z0-9])?";
-const namespace = matching(new RegExp(`^${DNS_LABEL}$`), "a namespace's name, such as runtime-stock");
+export const namespace = matching(new RegExp(`^${DNS_LABEL}$`), "a namespace's name, such as runtime-stock");
 const domain = matching(new RegExp(`^${DNS_LABEL}(\\.${DNS_LABEL})*$`), "a lower-case domain, such as ssh.example.com");
-const address = matching(
+export const address = matching(
   /^([a-z0-9][-a-z0-9.]*|([0-9a-f]*:){2}[0-9a-f:.]*)$/i,
   "a host name or an IP address, with no scheme or port",
 );
 const image = matching(/^[a-z0-9][\w.:/@-]*$/i, "an image reference, such as busybox:1.36");
 const LOG_LEVELS = ["debug", "info", "warn", "error", "silent"];
+
+export const logLevelFlag: Flag<string> = {
+  value: "level",
+  help: `${LOG_LEVELS.join(", ")}; debug logs every request`,
+  parse: matching(new RegExp(`^(${LOG_LEVELS.join("|")})$`), `one of ${LOG_LEVELS.join(", ")}`),
+};
 
 const SETTING_FLAGS: FlagTable<Settings> = {
   stockNamespace: { value: "name", help: "pools in this namespace serve every namespace", parse: namespace },
@@ -79,11 +85,7 @@ const SETTING_FLAGS: FlagTable<Settings> = {
 const SERVER_FLAGS: FlagTable<Omit<ServerFlags, keyof Settings>> = {
   port: { value: "n", help: "port to listen on; 0 picks a free one", parse: wholeNumber(0, 65_535) },
   host: { value: "address", help: "address to listen on (default: every interface)", parse: optional(address) },
-  logLevel: {
-    value: "level",
-    help: `${LOG_LEVELS.join(", ")}; debug logs every call`,
-    parse: matching(new RegExp(`^(${LOG_LEVELS.join("|")})$`), `one of ${LOG_LEVELS.join(", ")}`),
-  },
+  logLevel: logLevelFlag,
   maxBodyMib: { value: "n", help: "a larger request gets 413", parse: wholeNumber(1, 500) },
   shutdownDelaySeconds: {
     value: "n",
@@ -99,11 +101,15 @@ const SERVER_DEFAULTS = {
   shutdownDelaySeconds: 0,
 };
 
-const toOptions = (table: Record<string, Flag<unknown>>, defaults: Record<string, unknown>): Option[] =>
+export const toOptions = (
+  table: Record<string, Flag<unknown>>,
+  defaults: Record<string, unknown>,
+  envPrefix = "GPU_RUNTIME",
+): Option[] =>
   Object.entries(table).map(([name, { value, help, parse }]) => {
     const words = name.split(/(?=[A-Z])/);
     return new Option(`--${words.join("-").toLowerCase()} <${value}>`, help)
-      .env(`GPU_RUNTIME_${words.join("_").toUpperCase()}`)
+      .env(`${envPrefix}_${words.join("_").toUpperCase()}`)
       .default(defaults[name])
       .argParser(parse);
   });
