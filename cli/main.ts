@@ -2,6 +2,7 @@
 import { Command, type CommanderError } from "commander";
 import { serveCommand } from "../hooks/server/command.ts";
 import manifest from "../package.json" with { type: "json" };
+import { installCommand } from "./install/command.ts";
 
 const EXIT_USAGE = 2;
 
@@ -36,7 +37,7 @@ const program = new Command("gpu-runtime")
   .addHelpText("after", HELP)
   .exitOverride(exit);
 
-for (const command of [serveCommand()]) {
+for (const command of [installCommand(), serveCommand()]) {
   program.addCommand(
     command.exitOverride(exit).showHelpAfterError(`Run "gpu-runtime ${command.name()} --help" for usage.`),
   );

@@ -1,0 +1,38 @@
+apiVersion: metacontroller.k8s.io/v1alpha1
+kind: CompositeController
+metadata:
+  name: gpu-runtime-storage
+spec:
+  generateSelector: true
+  parentResource:
+    apiVersion: runtime.lokiwager.io/v1alpha1
+    resource: gpustorages
+    ignoreStatusChanges: true
+  childResources:
+    - apiVersion: v1
+      resource: persistentvolumeclaims
+      updateStrategy: { method: InPlace }
+    - apiVersion: batch/v1
+      resource: jobs
+      updateStrategy: { method: InPlace }
+    - apiVersion: apps/v1
+      resource: deployments
+      updateStrategy: { method: InPlace }
+    - apiVersion: v1
+      resource: services
+      updateStrategy: { method: InPlace }
+    - apiVersion: v1
+      resource: configmaps
+      updateStrategy: { method: InPlace }
+  # No finalize hook: Metacontroller then adds no finalizer, and deleting never waits for the hooks.
+  hooks:
+    sync:
+      version: v2
+      webhook:
+        url: http://gpu-runtime-hooks.gpu-runtime-system:8080/storage/sync
+        timeout: 30s
+    customize:
+      version: v2
+      webhook:
+        url: http://gpu-runtime-hooks.gpu-runtime-system:8080/storage/customize
+        timeout: 30s

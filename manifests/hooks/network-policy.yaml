@@ -1,0 +1,25 @@
+# Only Metacontroller may call the hooks, and the hooks may call nobody.
+apiVersion: networking.k8s.io/v1
+kind: NetworkPolicy
+metadata:
+  name: gpu-runtime-hooks
+  namespace: gpu-runtime-system
+  labels:
+    app.kubernetes.io/name: gpu-runtime
+    app.kubernetes.io/component: hooks
+spec:
+  podSelector:
+    matchLabels:
+      app.kubernetes.io/name: gpu-runtime
+      app.kubernetes.io/component: hooks
+  policyTypes: [Ingress, Egress]
+  ingress:
+    - from:
+        - namespaceSelector:
+            matchLabels:
+              kubernetes.io/metadata.name: metacontroller
+          podSelector:
+            matchLabels:
+              app.kubernetes.io/name: metacontroller
+      ports:
+        - port: http

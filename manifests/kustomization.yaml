@@ -1,0 +1,9 @@
+# The whole install. `gpu-runtime install` prints the same objects from these files.
+apiVersion: kustomize.config.k8s.io/v1beta1
+kind: Kustomization
+resources:
+  - namespaces.yaml
+  - ../crds
+  - priority-classes.yaml
+  - hooks
+  - ../compositecontrollers
