@@ -5,5 +5,6 @@ resources:
   - namespaces.yaml
   - ../crds
   - priority-classes.yaml
+  - roles.yaml
   - hooks
   - ../compositecontrollers
