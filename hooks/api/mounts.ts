@@ -4,7 +4,7 @@ import { dnsLabel } from "./scalars.ts";
 
 const PATH_CHARACTER = "[^/:\\x00-\\x1f\\x7f]";
 const NOT_PLAIN = /\/\.\.?(\/|$)/;
-const SYSTEM_PATH = /^\/((dev|proc|sys)(\/|$)|$)/;
+const SYSTEM_PATH = /^\/((dev|proc|sys|\.gpu-runtime)(\/|$)|$)/;
 
 const mountPath = withRules(
   text(
@@ -21,7 +21,7 @@ const mountPath = withRules(
     rule: `!${celMatches("self", SYSTEM_PATH)}`,
     holds: (self) => !SYSTEM_PATH.test(self),
     message:
-      "cannot be /, or lie in /dev, /proc or /sys; use a folder such as /workspace (shmSize sets the size of /dev/shm)",
+      "cannot be /, or lie in /dev, /proc, /sys or /.gpu-runtime; use a folder such as /workspace (shmSize sets the size of /dev/shm)",
   },
 ).overwrite((path) => path.replace(/\/$/, ""));
 

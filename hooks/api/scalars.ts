@@ -33,14 +33,11 @@ export const dataKey = text(
   "must be a key of the Secret or ConfigMap: letters, digits, '-', '_' and '.'",
 );
 
-export const trimmedLine = (maxLength: number): z.ZodString =>
-  text(
-    new RegExp(`^[^ ${CONTROL}](${ONE_LINE}[^ ${CONTROL}])?$`),
-    maxLength,
-    "must be one line of text, not empty, with no space at either end",
-  );
-
-export const specName = trimmedLine(253);
+export const specName = text(
+  new RegExp(`^[^ ${CONTROL}](${ONE_LINE}[^ ${CONTROL}])?$`),
+  253,
+  "must be one line of text, not empty, with no space at either end",
+);
 
 export const gpuResourceName = withRules(
   text(

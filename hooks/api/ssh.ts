@@ -1,17 +1,12 @@
 import { z } from "zod";
 import { noneOf, text, withRules } from "./rules.ts";
-import { dataKey, image, ONE_LINE, objectName, portNumber, trimmedLine } from "./scalars.ts";
+import { dataKey, image, ONE_LINE, objectName, portNumber } from "./scalars.ts";
 
 export const SSH_REASONS = ["UnitSSHPending", "UnitSSHReady", "UnitSSHFailed"] as const;
 
-// The sidecar's image cannot give the login a name that one of its users or groups has.
-const SYSTEM_ACCOUNTS = `abuild adm at audio bin cdrom cron cyrus daemon dialout disk floppy ftp games guest halt input
-  kmem kvm lp mail man netdev news nobody nogroup ntp operator ping postgres postmaster root shadow shutdown smmsp squid
-  sshd sync sys tape tty users utmp uucp video vpopmail wheel www-data xfs`.split(/\s+/);
-
 const username = withRules(
   text(/^[a-z_][-a-z0-9_]*$/, 32, "must be lower-case letters, digits, '_' and '-', and start with a letter or '_'"),
-  noneOf(SYSTEM_ACCOUNTS, "is a system user or group in the SSH image; choose another name, such as runtime"),
+  noneOf(["sshd"], "is the SSH server's own account; choose another name, such as runtime"),
 );
 
 const KEY_TYPE = "ssh-(ed25519|rsa)|ecdsa-sha2-nistp(256|384|521)|sk-(ssh-ed25519|ecdsa-sha2-nistp256)@openssh\\.com";
@@ -34,10 +29,10 @@ const domain = text(
 ).toLowerCase();
 
 const address = text(
-  new RegExp(`^(${HOST}\\.?|[0-9A-Fa-f]{0,4}(:[0-9A-Fa-f]{0,4}){2,7})$`),
+  new RegExp(`^${HOST}$`),
   253,
-  "must be a host name or an IP address, such as frps.example.com, with no scheme, port or brackets",
-);
+  "must be a host name or an IPv4 address, such as frps.example.com, with no scheme or port",
+).toLowerCase();
 
 export const sshSpecSchema = withRules(
   z.strictObject({
@@ -48,12 +43,19 @@ export const sshSpecSchema = withRules(
       .default([])
       .describe("The public keys that may log in, one per item. Changing them replaces the pod."),
     username: username.default("runtime").describe("The login name."),
-    port: portNumber.default(2222).describe("The SSH server's port in the pod."),
+    port: z
+      .int()
+      .min(1024)
+      .max(65535)
+      .default(2222)
+      .describe("The SSH server's port in the pod. It runs without root."),
     serverAddr: address
       .optional()
       .describe("The frps that the tunnel dials. Default: the install's. With none, SSH goes by kubectl port-forward."),
     serverPort: portNumber.default(7000).describe("The port of frps that the tunnel dials."),
-    token: trimmedLine(4096)
+    token: z
+      .string()
+      .max(4096)
       .optional()
       .describe("The frps token, readable by whoever can read this unit. Prefer `tokenSecretRef`."),
     tokenSecretRef: z
@@ -68,13 +70,9 @@ export const sshSpecSchema = withRules(
     domainSuffix: domain
       .optional()
       .describe("The unit's host is `<name>.<namespace>.<domainSuffix>`. Default: the install's."),
-    clientName: text(
-      /^[A-Za-z0-9][-._A-Za-z0-9]*$/,
-      253,
-      "must be letters, digits, '-', '_' and '.', and start with a letter or digit",
-    )
+    clientName: objectName
       .optional()
-      .describe("The tunnel's name, unique on its frps. Default: made from the unit's namespace and name."),
+      .describe("The tunnel's name on frps, after the namespace. Default: the unit's name."),
     clientDomain: domain.optional().describe("The unit's whole host name, in place of the one from `domainSuffix`."),
     image: image.optional().describe("Replaces the SSH server's image."),
     frpImage: image.optional().describe("Replaces the tunnel's image."),
@@ -100,6 +98,7 @@ export const sshStatusSchema = z.object({
   connectHost: z.string().optional().describe("The host of the proxy that ssh goes through."),
   connectPort: z.int().optional().describe("The port of that proxy."),
   hostKeyFingerprint: z.string().optional().describe("The fingerprint that ssh shows at the first login."),
+  hostPublicKey: z.string().optional().describe("The host's public key, for known_hosts."),
   accessCommand: z.string().optional().describe("The command that logs in."),
 });
 

@@ -112,7 +112,7 @@ export const storageStatusSchema = z.object({
   ...commonStatus("The conditions Ready, Prepared, AccessorReady and Resized."),
 });
 
-const sizeAtLeast = (floor: string): string => `!${celQuantity("self.spec.size")}.isLessThan(${celQuantity(floor)})`;
+const sizeAtLeast = (floor: string): string => `!${celQuantity("self.spec.size")}.isLessThan(${floor})`;
 
 export const storageSchema = withRules(
   parentSchema(storageSpecSchema),
@@ -123,7 +123,7 @@ export const storageSchema = withRules(
     fieldPath: ".spec.prepare.fromStorageName",
   },
   {
-    rule: `!has(oldSelf.status) || !has(oldSelf.status.capacity) || ${sizeAtLeast("oldSelf.spec.size")} || ${sizeAtLeast("oldSelf.status.capacity")}`,
+    rule: `!has(oldSelf.status) || !has(oldSelf.status.capacity) || ${sizeAtLeast(celQuantity("oldSelf.spec.size"))} || ${sizeAtLeast("quantity(oldSelf.status.capacity)")}`,
     message: "a volume cannot shrink; keep at least status.capacity, or copy the data to a smaller storage",
     messageExpression:
       "'a volume cannot shrink; keep at least its capacity of ' + oldSelf.status.capacity + ', or copy the data to a smaller storage'",
