@@ -41,8 +41,10 @@ export const ANNOTATION = {
   recoveryNonce: `${PREFIX}storage-recovery-nonce`,
   /** On a unit's Deployment: what the unit has been granted. */
   ledger: `${PREFIX}ledger`,
-  /** On a Deployment's pod template: a digest of what it was rendered from. */
+  /** On a pod template: a digest of what it was rendered from. */
   revision: `${PREFIX}revision`,
+  /** On a unit's pods and guards: how many times the unit has launched a pod template. */
+  launch: `${PREFIX}launch`,
   /** On a unit's pods and guards. */
   unitUid: `${PREFIX}unit-uid`,
   /** On a unit's pods and guards: the id of the slot's grant. */

@@ -2,12 +2,12 @@ import { createHash } from "node:crypto";
 
 const DNS_LABEL_LENGTH = 63;
 
-/** A short, stable hash of JSON values. Key order does not matter. Stored on children, so it must never change. */
+/** JSON whose bytes do not depend on the order of keys. */
+export const canonicalJson = (value: unknown): string => JSON.stringify(value, sortKeys) ?? "";
+
+/** A short, stable hash of JSON values. Stored on children, so it must never change. */
 export const digest = (value: unknown, length = 10): string =>
-  createHash("sha256")
-    .update(JSON.stringify(value, sortKeys) ?? "")
-    .digest("hex")
-    .slice(0, length);
+  createHash("sha256").update(canonicalJson(value)).digest("hex").slice(0, length);
 
 function sortKeys(_key: string, value: unknown): unknown {
   if (value === null || typeof value !== "object" || Array.isArray(value)) return value;
