@@ -8,3 +8,4 @@ resources:
   - roles.yaml
   - hooks
   - ../compositecontrollers
+  - admission

@@ -11,6 +11,9 @@ rules:
     resources: [customresourcedefinitions]
     verbs: [get, list, watch]
   - apiGroups: [""]
+    resources: [namespaces]
+    verbs: [get, list, watch]
+  - apiGroups: [""]
     resources: [events]
     verbs: [create, patch]
   # Parents: it reads them and writes only their status.
@@ -39,9 +42,6 @@ rules:
     resources: [jobs]
     verbs: [get, list, watch, create, update, delete]
   # Related objects that are nobody's children.
-  - apiGroups: [""]
-    resources: [persistentvolumes]
-    verbs: [get, list, watch]
   - apiGroups: [storage.k8s.io]
     resources: [storageclasses]
     verbs: [get, list, watch]
