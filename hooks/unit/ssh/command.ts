@@ -1,17 +1,13 @@
 import type { SshSpec } from "../../api/ssh.ts";
 import type { GPUUnit } from "../../api/unit.ts";
 import { unitWorkloadName } from "../../kube/names.ts";
-import type { Route, Tunnel } from "./route.ts";
+import type { Route } from "./route.ts";
 
 /** Every value in it has passed the schema as an address, a name or a number, so none can end its quotes. */
 export function accessCommand(unit: GPUUnit, ssh: SshSpec, { host, tunnel }: Route): string {
-  const proxy = tunnel ? `nc -X connect -x ${proxyAddress(tunnel)} %h %p` : portForward(unit, ssh);
+  const proxy = tunnel ? `nc -X connect -x ${tunnel.connectHost}:${tunnel.connectPort} %h %p` : portForward(unit, ssh);
   return `ssh -o ProxyCommand='${proxy}' ${ssh.username}@${host}`;
 }
-
-/** An IPv6 address needs brackets, which a shell would take for a pattern. */
-const proxyAddress = ({ connectHost, connectPort }: Tunnel): string =>
-  connectHost.includes(":") ? `"[${connectHost}]:${connectPort}"` : `${connectHost}:${connectPort}`;
 
 /**
  * kubectl picks a free local port and prints it. Afterwards, one more connection makes it write to

@@ -24,8 +24,9 @@ export function routeOf(unit: GPUUnit, ssh: SshSpec, settings: Settings): Route 
   const { name, namespace } = unit.metadata;
   const defaultHost = `${name}.${namespace}.${ssh.domainSuffix ?? settings.sshDomainSuffix ?? FALLBACK_SUFFIX}`;
   const serverAddr = ssh.serverAddr ?? settings.sshServerAddr;
+  const connectHost = ssh.connectHost ?? (usesInstallFrps(ssh, settings) ? settings.sshConnectHost : undefined);
   const host = ssh.clientDomain ?? defaultHost;
-  const suffixes = [settings.sshDomainSuffix, ssh.domainSuffix, ssh.connectHost, serverAddr, FALLBACK_SUFFIX];
+  const suffixes = [settings.sshDomainSuffix, ssh.domainSuffix, connectHost, serverAddr, FALLBACK_SUFFIX];
   const owner = namespaceOf(host, suffixes);
   if (owner !== undefined && owner !== namespace) {
     const refusal =
@@ -34,13 +35,15 @@ export function routeOf(unit: GPUUnit, ssh: SshSpec, settings: Settings): Route 
     return { host: defaultHost, refusal };
   }
   if (!serverAddr) return { host };
-  const { serverPort, connectHost = serverAddr, connectPort } = ssh;
-  return { host, tunnel: { serverAddr, serverPort, connectHost, connectPort } };
+  const { serverPort, connectPort } = ssh;
+  return { host, tunnel: { serverAddr, serverPort, connectHost: connectHost ?? serverAddr, connectPort } };
 }
+
+export const usesInstallFrps = (ssh: SshSpec, settings: Settings): boolean =>
+  ssh.serverAddr === undefined || ssh.serverAddr === settings.sshServerAddr;
 
 /** The namespace of a host that reads as `<unit>.<namespace>.<suffix>`. */
 function namespaceOf(host: string, suffixes: (string | undefined)[]): string | undefined {
   const [, namespace, ...rest] = host.split(".");
-  const isKnown = suffixes.some((suffix) => suffix?.toLowerCase().replace(/\.$/, "") === rest.join("."));
-  return isKnown ? namespace : undefined;
+  return suffixes.includes(rest.join(".")) ? namespace : undefined;
 }

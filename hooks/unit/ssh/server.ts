@@ -16,7 +16,8 @@ const HOST_KEY_DIRECTORY = `${SIDECAR_ROOT}/host-key`;
 const SCRIPT = `${SUPERVISOR}
 sshd=$(PATH=$PATH:/usr/sbin; command -v sshd.pam || command -v sshd) && [ -x /bin/bash ] ||
   { echo "The image needs sshd and /bin/bash. Change spec.ssh.image."; exit 1; }
-mkdir -p "$HOME" 2>/dev/null
+# Debian's sshd needs the second directory when it runs as root.
+mkdir -p "$HOME" /run/sshd 2>/dev/null
 copy_secret
 # The greeting names the pod, so that the watcher can tell our tunnel from another's.
 set -- -f /dev/null -o "VersionAddendum=$POD_UID" "$@"

@@ -6,7 +6,7 @@ import { GPUS_OFF, runAs, UNPRIVILEGED_USER } from "../../kube/security.ts";
 import type { Settings } from "../../kube/settings.ts";
 import { SSH_TUNNEL_RESOURCES } from "../../kube/sidecars.ts";
 import { SHARED_TOKEN_SECRET, SIDECAR_ROOT, TOKEN_KEY, TUNNEL_CONTAINER, tokenName } from "./names.ts";
-import type { Tunnel } from "./route.ts";
+import { type Tunnel, usesInstallFrps } from "./route.ts";
 import { RUN_DIRECTORY, runMount, runVolume, SECRET_COPY, SUPERVISOR } from "./supervisor.ts";
 
 const TOKEN_DIRECTORY = `${SIDECAR_ROOT}/token`;
@@ -25,8 +25,7 @@ export function tokenSource(
 ): { name: string; key: string } | undefined {
   if (ssh.tokenSecretRef) return ssh.tokenSecretRef;
   if (ssh.token) return { name: tokenName(unit), key: TOKEN_KEY };
-  const ownServer = ssh.serverAddr !== undefined && ssh.serverAddr !== settings.sshServerAddr;
-  return ownServer ? undefined : { name: SHARED_TOKEN_SECRET, key: TOKEN_KEY };
+  return usesInstallFrps(ssh, settings) ? { name: SHARED_TOKEN_SECRET, key: TOKEN_KEY } : undefined;
 }
 
 export const tokenSecret = (unit: GPUUnit, token: string): Secret => ({

@@ -37,12 +37,11 @@ rm -f /state/ready
 misses=0
 while :; do
   look "$@"
-  [ "$seen" = "$before" ] || echo "$host: $seen"
-  before=$seen
+  if [ "$seen" = "$before" ]; then streak=$((streak + 1)); else echo "$host: $seen"; streak=1 before=$seen; fi
   if [ "$seen" = Registered ]; then misses=0 pause=8; else misses=$((misses + 1)) pause=1; fi
   [ $misses = 0 ] && touch /state/ready
   [ $misses -ge 2 ] && rm -f /state/ready
-  if [ $misses -ge 5 ] && [ "$seen" != "$(cat /state/reported 2>/dev/null)" ]; then
+  if [ $misses != 0 ] && [ $streak -ge 6 ] && [ "$seen" != "$(cat /state/reported 2>/dev/null)" ]; then
     printf %s "$seen" | tee /state/reported >/dev/termination-log
     exit 0
   fi
