@@ -2,7 +2,10 @@
 import { Command, type CommanderError } from "commander";
 import { serveCommand } from "../hooks/server/command.ts";
 import manifest from "../package.json" with { type: "json" };
+import { gatewayCommand } from "./gateway.ts";
 import { installCommand } from "./install/command.ts";
+import { planCommand } from "./plan/command.ts";
+import { validateCommand } from "./validate/command.ts";
 
 const EXIT_USAGE = 2;
 
@@ -37,7 +40,7 @@ const program = new Command("gpu-runtime")
   .addHelpText("after", HELP)
   .exitOverride(exit);
 
-for (const command of [installCommand(), serveCommand()]) {
+for (const command of [planCommand(), validateCommand(), installCommand(), serveCommand(), gatewayCommand()]) {
   program.addCommand(
     command.exitOverride(exit).showHelpAfterError(`Run "gpu-runtime ${command.name()} --help" for usage.`),
   );

@@ -1,0 +1,68 @@
+import { readFileSync } from "node:fs";
+import { dirname, resolve } from "node:path";
+import type { Command } from "commander";
+import { isMap, isScalar, LineCounter, type Node, parseAllDocuments } from "yaml";
+import { GATEWAY_FLAGS, type GatewaySettings } from "../gateway/settings.ts";
+import { decode } from "./manifests/decode.ts";
+import { formatProblem } from "./manifests/problem.ts";
+
+const EXIT_USAGE = 2;
+
+/** Flags and environment variables win over the file, and the file over the defaults. */
+export function settingsOf(command: Command): GatewaySettings {
+  const { config, ...settings } = command.opts<GatewaySettings & { config?: string }>();
+  if (!config) return settings;
+  try {
+    const fromFile = Object.entries(readSettings(config)).filter(
+      ([name]) => !["cli", "env"].includes(command.getOptionValueSource(name) ?? ""),
+    );
+    return { ...settings, ...Object.fromEntries(fromFile) };
+  } catch (error) {
+    return command.error((error as Error).message, { exitCode: EXIT_USAGE });
+  }
+}
+
+const isSetting = (name: string): name is keyof GatewaySettings => Object.hasOwn(GATEWAY_FLAGS, name);
+
+function readText(file: string): string {
+  try {
+    return decode(readFileSync(file)).text;
+  } catch (error) {
+    throw new Error(formatProblem({ severity: "error", file, message: `cannot be read: ${(error as Error).message}` }));
+  }
+}
+
+function readSettings(file: string): Partial<GatewaySettings> {
+  const lineCounter = new LineCounter();
+  const fault = (offset: number | undefined, message: string, field?: string): Error => {
+    const { line, col: column } = lineCounter.linePos(offset ?? 0);
+    return new Error(formatProblem({ severity: "error", file, line, column, field, message }));
+  };
+
+  const documents = [...parseAllDocuments(readText(file), { lineCounter, prettyErrors: false })];
+  const [error] = documents.flatMap(({ errors }) => errors);
+  if (error) throw fault(error.pos[0], error.message);
+  const isEmpty = (node: unknown): boolean => node === null || (isScalar(node) && node.value === null);
+  const [root, second] = documents.map(({ contents }) => contents).filter((node) => !isEmpty(node));
+  if (second) throw fault(second.range[0], "a second YAML document starts here; put all settings in one");
+  if (!root) return {};
+  if (!isMap<Node, Node | null>(root)) throw fault(root.range[0], 'must hold lines such as "apiPort: 8080"');
+
+  const settings: Record<string, unknown> = {};
+  for (const { key, value } of root.items) {
+    const name = String(key);
+    const at = key.range?.[0];
+    if (!isSetting(name)) throw fault(at, `is not a setting; use ${Object.keys(GATEWAY_FLAGS).join(", ")}`, name);
+    if (isEmpty(value)) continue;
+    if (!isScalar(value)) throw fault(at, "must be one plain value", name);
+    // As it was typed, so that the file and the flag read alike: a namespace 007 is no number.
+    const text = value.source ?? "";
+    if (text.includes("\uFFFD")) throw fault(at, "is not UTF-8; save the file as UTF-8", name);
+    try {
+      settings[name] = name === "kubeconfig" ? resolve(dirname(file), text) : GATEWAY_FLAGS[name].parse(text);
+    } catch (problem) {
+      throw fault(at, `${JSON.stringify(text)} is not valid. ${(problem as Error).message}`, name);
+    }
+  }
+  return settings;
+}

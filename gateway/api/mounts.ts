@@ -1,0 +1,66 @@
+import { conflict } from "../errors.ts";
+import { type Cluster, mustGet, type Stored } from "../kube/cluster.ts";
+
+// These checks give a REST caller an early, plain answer. Two requests may both pass them: the hooks have the last word.
+
+type Unit = Stored<"GPUUnit">;
+
+const mountsOf = (unit?: Unit): string[] => unit?.spec.storageMounts?.map(({ name }) => name) ?? [];
+
+const isStopped = ({ spec }: Unit): boolean => spec.suspend || Date.parse(spec.expiresAt ?? "") <= Date.now();
+
+/** A stopped unit has given its storages back. */
+const heldBy = (unit?: Unit): string[] => (unit && isStopped(unit) ? [] : mountsOf(unit));
+
+const living = <Item extends Stored>(objects: Item[]): Item[] =>
+  objects.filter(({ metadata }) => !metadata.deletionTimestamp);
+
+const namesOf = (objects: Stored[]): string => objects.map(({ metadata }) => metadata.name).join(", ");
+
+/** Looks only at what the change adds, so that a unit that already waits for a storage can still be edited. */
+export async function admitMounts(cluster: Cluster, unit: Unit, before?: Unit): Promise<void> {
+  const { namespace, name: self } = unit.metadata;
+  const wanted = heldBy(unit).filter((name) => !heldBy(before).includes(name));
+  const added = mountsOf(unit).filter((name) => !mountsOf(before).includes(name));
+  const storages = await Promise.all(
+    [...new Set([...added, ...wanted])].map((name) => mustGet(cluster, "GPUStorage", namespace, name)),
+  );
+  const exclusive = storages
+    .filter(({ metadata, spec }) => spec.accessMode !== "ReadWriteMany" && wanted.includes(metadata.name))
+    .map(({ metadata }) => metadata.name);
+  if (exclusive.length === 0) return;
+
+  const others = living(await cluster.list("GPUUnit", namespace)).filter(({ metadata }) => metadata.name !== self);
+  for (const storage of exclusive) {
+    const holders = others.filter((other) => heldBy(other).includes(storage));
+    if (holders.length === 0) continue;
+    throw conflict(
+      `GPUStorage ${storage} serves one unit at a time, and ${namesOf(holders)} has it. ` +
+        "Suspend or delete that unit, or mount a copy made with prepare.fromStorageName.",
+    );
+  }
+}
+
+export async function admitDeletion(cluster: Cluster, { metadata, spec }: Stored<"GPUStorage">): Promise<void> {
+  const { namespace, name } = metadata;
+  if (spec.deletionProtection)
+    throw conflict(`GPUStorage ${name} is protected. Set deletionProtection to false first.`);
+
+  const [units, storages] = await Promise.all([
+    cluster.list("GPUUnit", namespace),
+    cluster.list("GPUStorage", namespace),
+  ]);
+  // A stopped unit counts here: its owner expects the data to be there when it starts again.
+  const users = living(units).filter((unit) => mountsOf(unit).includes(name));
+  if (users.length > 0) {
+    throw conflict(`GPUStorage ${name} is mounted by ${namesOf(users)}. Remove the mount, or delete the unit, first.`);
+  }
+  const copies = living(storages).filter(
+    (other) => other.spec.prepare?.fromStorageName === name && other.status?.prepare?.phase !== "Succeeded",
+  );
+  if (copies.length > 0) {
+    throw conflict(
+      `GPUStorage ${name} is not yet copied to ${namesOf(copies)}. Wait for the copy, or delete it, first.`,
+    );
+  }
+}
