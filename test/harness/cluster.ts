@@ -125,7 +125,7 @@ export class Cluster extends BareCluster {
     await this.namespace(DEFAULT_NAMESPACE);
 
     const kubeconfig = this.plane.kubeconfig("metacontroller", this.plane.credentials("metacontroller"));
-    this.metacontroller = metacontrollerDaemon(host, kubeconfig, metacontrollerFlags);
+    this.metacontroller = metacontrollerDaemon(this, host, kubeconfig, metacontrollerFlags);
     if (install === "pod") await this.untilHookPodsServe();
     if (install === "process") this.suspects.push(this.hooks);
     if (install === "process" || install === "pod") {

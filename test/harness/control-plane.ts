@@ -25,7 +25,6 @@ const IDLE_CONTROLLERS = [
   "node-lifecycle",
   "horizontal-pod-autoscaler",
   "cronjob",
-  "daemonset",
   "replicationcontroller",
   "certificatesigningrequest-signing",
   "certificatesigningrequest-approving",

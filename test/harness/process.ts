@@ -1,6 +1,6 @@
 import { type ChildProcess, spawn } from "node:child_process";
 import { once } from "node:events";
-import { accessSync, closeSync, constants, existsSync, openSync, readFileSync } from "node:fs";
+import { accessSync, closeSync, constants, existsSync, fstatSync, openSync, readFileSync } from "node:fs";
 import { delimiter, join } from "node:path";
 
 export type Command = readonly string[];
@@ -74,6 +74,7 @@ export interface DaemonOptions {
 /** A program that runs in the background, and can be stopped and started again. */
 export class Daemon {
   private child?: ChildProcess;
+  private logOffset = 0;
 
   constructor(private readonly options: DaemonOptions) {}
 
@@ -94,6 +95,7 @@ export class Daemon {
     if (this.running) return;
     const [program = "", ...args] = mortal(this.options.command());
     const log = openSync(this.options.logFile, "a");
+    this.logOffset = fstatSync(log).size;
     const child = spawn(program, args, { stdio: ["ignore", log, log], env: { ...process.env, ...this.options.env } });
     closeSync(log);
     this.child = child;
@@ -123,6 +125,11 @@ export class Daemon {
   log(lines = Number.POSITIVE_INFINITY): string {
     if (!existsSync(this.options.logFile)) return "";
     return readFileSync(this.options.logFile, "utf8").trimEnd().split("\n").slice(-lines).join("\n");
+  }
+
+  /** How often it has printed this since its last start. */
+  timesLogged(text: string): number {
+    return readFileSync(this.options.logFile).toString("utf8", this.logOffset).split(text).length - 1;
   }
 
   private async end(signal: NodeJS.Signals): Promise<void> {
