@@ -1,9 +1,10 @@
+import type { Kind } from "./api/group.ts";
 import type { Hooks } from "./kube/protocol.ts";
 import { poolHooks } from "./pool/sync.ts";
 import { storageHooks } from "./storage/sync.ts";
 import { unitHooks } from "./unit/sync.ts";
 
-export type ParentKind = "GPUStockPool" | "GPUUnit" | "GPUStorage";
+export type ParentKind = Kind;
 
 export type HooksByKind = Record<ParentKind, Hooks>;
 

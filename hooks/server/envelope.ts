@@ -1,10 +1,9 @@
 import type { ParentKind } from "../kinds.ts";
+import { type Fields, isFields } from "../kube/fields.ts";
 import type { CustomizeRequest, ObjectMap, Parent, SyncRequest } from "../kube/protocol.ts";
 
 /** Its message names a place in the request and quotes no value, so it is safe to log. */
 export class MalformedRequest extends Error {}
-
-type Fields = Record<string, unknown>;
 
 // These checks run on every object of every request. A schema library would copy each one.
 export function readSyncRequest(body: string, kind: ParentKind): SyncRequest {
@@ -69,8 +68,5 @@ function fields(value: unknown, path: string): Fields {
   if (!isFields(value)) throw new MalformedRequest(`${path} must be a JSON object`);
   return value;
 }
-
-const isFields = (value: unknown): value is Fields =>
-  typeof value === "object" && value !== null && !Array.isArray(value);
 
 const isText = (value: unknown): value is string => typeof value === "string" && value !== "";

@@ -40,7 +40,11 @@ const optional =
 
 const DNS_LABEL = "[a-z0-9]([-a-z0-9]{0,61}[a-z0-9])?";
 export const namespace = matching(new RegExp(`^${DNS_LABEL}$`), "a namespace's name, such as runtime-stock");
-const domain = matching(new RegExp(`^${DNS_LABEL}(\\.${DNS_LABEL})*$`), "a lower-case domain, such as ssh.example.com");
+const dnsName = matching(
+  new RegExp(`^(?!.{254})${DNS_LABEL}(\\.${DNS_LABEL})*$`),
+  "a DNS name such as ssh.example.com, with no scheme or port",
+);
+const domain = (text: string): string => dnsName(text.toLowerCase());
 export const address = matching(
   /^([a-z0-9][-a-z0-9.]*|([0-9a-f]*:){2}[0-9a-f:.]*)$/i,
   "a host name or an IP address, with no scheme or port",
@@ -73,7 +77,7 @@ const SETTING_FLAGS: FlagTable<Settings> = {
   sshServerAddr: {
     value: "host",
     help: "the frps that tunnels dial, unless a unit names its own",
-    parse: optional(address),
+    parse: optional(domain),
   },
   sshDomainSuffix: {
     value: "domain",

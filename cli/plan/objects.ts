@@ -1,0 +1,32 @@
+import { stringify } from "yaml";
+import { mergePatch, sortedCopy } from "../memory/api/json.ts";
+import type { Stored } from "../memory/api/kinds.ts";
+import { LAST_APPLIED } from "../memory/metacontroller/children.ts";
+import type { Plan } from "./plan.ts";
+
+/** Both annotations repeat the whole object, secrets included. */
+const BOOKKEEPING = {
+  resourceVersion: null,
+  annotations: { [LAST_APPLIED]: null, "kubectl.kubernetes.io/last-applied-configuration": null },
+};
+
+/** Each parent and then its children, as documents of YAML or as one JSON `List`. */
+export function formatObjects({ families }: Plan, format: "yaml" | "json"): string {
+  const items = families.flatMap(({ parent, children }) => [parent, ...children]).map(printable);
+  if (format === "json") return `${JSON.stringify({ apiVersion: "v1", kind: "List", items }, undefined, 2)}\n`;
+  // Kubernetes reads YAML 1.1, in which a bare `yes` or `on` is no string.
+  return items
+    .map((item) => stringify(item, { version: "1.1", lineWidth: 0, aliasDuplicateObjects: false }))
+    .join("---\n");
+}
+
+function printable(object: Stored): Stored {
+  const hasToken = (object.spec as { ssh?: { token?: string } } | undefined)?.ssh?.token !== undefined;
+  const shown = mergePatch(object, {
+    metadata: BOOKKEEPING,
+    ...(object.kind === "Secret" && { data: null, stringData: null }),
+    ...(hasToken && { spec: { ssh: { token: "(hidden)" } } }),
+  }) as Stored;
+  const isBare = Object.keys(shown.metadata.annotations ?? {}).length === 0;
+  return sortedCopy(isBare ? { ...shown, metadata: { ...shown.metadata, annotations: undefined } } : shown);
+}
