@@ -396,7 +396,7 @@ spec:
                       description: Its address inside the cluster.
                       type: string
                 conditions:
-                  description: The conditions Ready, Prepared, AccessorReady and Resized.
+                  description: The conditions Ready, Prepared, AccessorReady, Resized and, with `deletionProtection`, Protected.
                   type: array
                   items:
                     type: object

@@ -5,6 +5,7 @@ import { SSH_REASONS } from "./ssh.ts";
 import {
   ACCESSOR_REASONS,
   PREPARE_REASONS,
+  PROTECTION_REASONS,
   RESIZE_REASONS,
   STORAGE_REASONS,
   storageSchema,
@@ -98,6 +99,7 @@ export const DEFINITIONS: Record<Kind, Definition> = {
       Prepared: PREPARE_REASONS,
       AccessorReady: ACCESSOR_REASONS,
       Resized: RESIZE_REASONS,
+      Protected: PROTECTION_REASONS,
     },
     columns: columnsAround(
       column("Size", ".spec.size"),

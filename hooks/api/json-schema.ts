@@ -3,7 +3,7 @@ import type { CelRule } from "./rules.ts";
 
 /** The part of JSON Schema, with Kubernetes' extensions, that our kinds use. */
 export interface JsonSchema {
-  type?: string;
+  type?: string | string[];
   description?: string;
   default?: unknown;
   enum?: string[];

@@ -18,6 +18,8 @@ export const RESIZE_REASONS = ["StorageResized", "StorageResizing", "StorageResi
 
 export const ACCESSOR_REASONS = ["StorageAccessorPending", "StorageAccessorReady", "StorageAccessorFailed"] as const;
 
+export const PROTECTION_REASONS = ["StorageProtected", "StorageProtectionPending"] as const;
+
 /** The reasons of the condition Ready. */
 export const STORAGE_REASONS = [
   "StorageReady",
@@ -109,7 +111,7 @@ export const storageStatusSchema = z.object({
     })
     .optional()
     .describe("The state of the file browser."),
-  ...commonStatus("The conditions Ready, Prepared, AccessorReady and Resized."),
+  ...commonStatus("The conditions Ready, Prepared, AccessorReady, Resized and, with `deletionProtection`, Protected."),
 });
 
 const sizeAtLeast = (floor: string): string => `!${celQuantity("self.spec.size")}.isLessThan(${floor})`;

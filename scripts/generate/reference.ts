@@ -32,7 +32,7 @@ function typeOf(schema: JsonSchema): string {
   if (schema.items) return `list of ${schema.maxItems ? `up to ${schema.maxItems} ` : ""}${typeOf(schema.items)}s`;
   if (schema.additionalProperties) return "map of strings";
   if (schema.maximum !== undefined) return `integer, ${schema.minimum} to ${schema.maximum}`;
-  return schema.type ?? "";
+  return String(schema.type);
 }
 
 const defaultOf = ({ schema, required }: Field): string =>

@@ -1,0 +1,24 @@
+import { DEFINITIONS, type Definition } from "../../hooks/api/definitions.ts";
+import { API_VERSION, GROUP } from "../../hooks/api/group.ts";
+import { errorAt, type Finding } from "../manifests/problem.ts";
+import type { Fields } from "../manifests/values.ts";
+import { closest, oneOf } from "./suggest.ts";
+
+const KINDS = Object.keys(DEFINITIONS);
+
+export const definitionOf = ({ apiVersion, kind }: Fields): Definition | undefined =>
+  apiVersion === API_VERSION ? Object.values(DEFINITIONS).find((each) => each.kind === kind) : undefined;
+
+/** An object that was meant to be ours must not pass as another kind for a slip in its first two lines. */
+export function typeFindings(object: Fields): Finding[] {
+  const apiVersion = typeof object.apiVersion === "string" ? object.apiVersion : "";
+  const kind = typeof object.kind === "string" ? object.kind : "";
+  const group = apiVersion.split("/")[0] ?? "";
+  // No custom kind lives in a group without a dot.
+  const meantForUs = closest(group, [GROUP]) || (!group.includes(".") && closest(kind, KINDS));
+  if (!meantForUs) return [];
+  return [
+    ...(apiVersion === API_VERSION ? [] : [errorAt(["apiVersion"], `must be ${API_VERSION}`)]),
+    ...(KINDS.includes(kind) ? [] : [errorAt(["kind"], `is not a kind of ${GROUP}; ${oneOf(kind, KINDS)}`)]),
+  ];
+}
