@@ -8,7 +8,7 @@ import { address, letter, readMail } from "./mail.ts";
 
 /** Why a unit last gave a grant back unused. */
 const setbackSchema = z.object({
-  reason: z.enum(["Unschedulable", "QuotaExceeded", "PodStartupFailed", "UnitProgressing"]),
+  reason: z.enum(["Unschedulable", "QuotaExceeded", "PodStartupFailed"]),
   message: z.string(),
   /** How many times in a row. */
   count: z.int(),

@@ -13,6 +13,8 @@ export interface Settings {
   frpcImage: string;
   /** The frps that tunnels dial, unless a unit names its own. */
   sshServerAddr?: string;
+  /** Where users reach that frps, if not at the same address. */
+  sshConnectHost?: string;
   sshDomainSuffix?: string;
 }
 

@@ -12,3 +12,9 @@ export function soonest(...delays: (number | undefined)[]): number | undefined {
   const ahead = delays.filter((delay): delay is number => delay !== undefined && delay > 0);
   return ahead.length > 0 ? Math.ceil(Math.min(...ahead)) : undefined;
 }
+
+export const timeAfter = (now: Date, seconds: number): string => timestamp(new Date(now.getTime() + seconds * 1000));
+
+/** The latest of these timestamps, which sort as text. */
+export const latest = (...times: (string | undefined)[]): string | undefined =>
+  times.reduce((best, time) => (time !== undefined && time > (best ?? "") ? time : best), undefined);

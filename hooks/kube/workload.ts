@@ -2,7 +2,7 @@ import type { Template } from "../api/template.ts";
 import type { Affinity, Container, PodSpec, ResourceRequirements, Service, Toleration } from "./objects.ts";
 import { addQuantities } from "./quantity.ts";
 
-interface Size {
+export interface Size {
   gpu?: number;
   gpuResource: string;
   memory?: string;

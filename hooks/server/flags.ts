@@ -79,6 +79,11 @@ const SETTING_FLAGS: FlagTable<Settings> = {
     help: "the frps that tunnels dial, unless a unit names its own",
     parse: optional(domain),
   },
+  sshConnectHost: {
+    value: "host",
+    help: "where users reach that frps, if not at the same address",
+    parse: optional(domain),
+  },
   sshDomainSuffix: {
     value: "domain",
     help: "a unit's SSH host is <name>.<namespace>.<domain>",

@@ -1,0 +1,86 @@
+import type { GPUUnit } from "../api/unit.ts";
+import type { Setback } from "../grants/claim.ts";
+import type { SlotGrant } from "../grants/grant.ts";
+import { isLive, podTrouble, refusal, type Trouble } from "../kube/diagnosis.ts";
+import { ANNOTATION } from "../kube/labels.ts";
+import type { Pod } from "../kube/objects.ts";
+import type { HookContext } from "../kube/protocol.ts";
+import { latest, secondsSince, timeAfter } from "../kube/time.ts";
+import { isLaunched } from "./ledger.ts";
+import { isStopping, type ObservedUnit, podsOfLaunch } from "./observe.ts";
+
+/** A slot that the unit holds and cannot use. Only what Kubernetes has refused counts, never mere slowness. */
+export interface Stall {
+  slot: SlotGrant;
+  trouble: Trouble;
+  /** Not counting the time in which an earlier pod of the unit was allowed to stop. */
+  seconds: number;
+  /** Until the unit gives the slot back. Absent while the pool has not made room. */
+  secondsLeft?: number;
+}
+
+export function stallOf(seen: ObservedUnit, { now, settings }: HookContext): Stall | undefined {
+  const { slot, slotTakenAt } = seen.ledger.holdings;
+  const evidence = slot && isLaunched(seen.ledger) ? evidenceOf(seen, now, settings.grantTimeoutSeconds) : undefined;
+  if (!slot || !evidence) return undefined;
+  const dueToStop = seen.pods.filter(isStopping).map(({ metadata }) => metadata.deletionTimestamp);
+  const since = latest(evidence.since, slotTakenAt, ...dueToStop);
+  const grant = seen.slotGrants.find(({ body }) => body.id === slot.id);
+  const vacatedAt = grant?.object.metadata.annotations?.[ANNOTATION.vacatedAt];
+  const counted = secondsSince(latest(since, vacatedAt), now);
+  return {
+    slot,
+    trouble: evidence.trouble,
+    seconds: secondsSince(since, now),
+    secondsLeft: grant && !vacatedAt ? undefined : settings.grantTimeoutSeconds - counted,
+  };
+}
+
+function evidenceOf(seen: ObservedUnit, now: Date, timeout: number): { trouble: Trouble; since?: string } | undefined {
+  const pods = podsOfLaunch(seen.pods, seen.ledger);
+  const live = pods.findLast(isLive);
+  if (live?.status?.containerStatuses?.length) return undefined;
+
+  const rejected = pods.filter(wasRejectedByNode);
+  const lastRejected = rejected.at(-1);
+  if (lastRejected && secondsSince(lastRejected.metadata.creationTimestamp, now) < timeout) {
+    const trouble = podTrouble(lastRejected);
+    return trouble && { trouble, since: rejected[0]?.metadata.creationTimestamp };
+  }
+
+  if (live?.spec?.nodeName) return undefined;
+  const trouble = live ? podTrouble(live) : refusal(seen.deployment);
+  const conditions = live ? live.status?.conditions : seen.deployment?.status?.conditions;
+  const condition = conditions?.find(({ type }) => type === "PodScheduled" || type === "ReplicaFailure");
+  return trouble && { trouble, since: condition?.lastTransitionTime ?? live?.metadata.creationTimestamp };
+}
+
+const wasRejectedByNode = ({ status }: Pod): boolean =>
+  status?.phase === "Failed" && /^(UnexpectedAdmissionError|OutOf)/.test(status.reason ?? "");
+
+const LONGEST_REST_IN_TIMEOUTS = 5;
+const NODES_REMEMBERED = 8;
+
+/** How long a unit asks for nothing after it has failed this many times in a row. */
+export const restAfter = (failures: number, { now, settings }: HookContext): string =>
+  timeAfter(now, Math.min(failures, LONGEST_REST_IN_TIMEOUTS) * settings.grantTimeoutSeconds);
+
+/** Another node may do at once. A quota is the same on all, so then the unit rests before it takes a slot again. */
+export function setbackFor(
+  unit: GPUUnit,
+  { slot, trouble }: Stall,
+  before: Setback | undefined,
+  context: HookContext,
+): Setback {
+  const count = (before?.count ?? 0) + 1;
+  const blamesNode = trouble.reason !== "QuotaExceeded";
+  const nodes = new Set([...(before?.nodes ?? []), ...(blamesNode ? [slot.node] : [])]);
+  return {
+    reason: trouble.reason,
+    message: `The unit gave back its slot on node ${slot.node}. ${trouble.message}`.slice(0, 1000),
+    count,
+    retryAt: restAfter(blamesNode ? count - 1 : count, context),
+    generation: unit.metadata.generation ?? 0,
+    nodes: [...nodes].slice(-NODES_REMEMBERED),
+  };
+}
