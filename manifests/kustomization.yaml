@@ -9,3 +9,4 @@ resources:
   - hooks
   - ../compositecontrollers
   - admission
+  - storage

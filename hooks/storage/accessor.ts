@@ -7,10 +7,11 @@ import type { Deployment, KubeObject, Pod, PodTemplateSpec, Service } from "../k
 import { GPUS_OFF, ISOLATED_POD, podSecurity, runAs, UNPRIVILEGED_USER } from "../kube/security.ts";
 import type { Settings } from "../kube/settings.ts";
 import type { Fact } from "../kube/status.ts";
+import { nodeAffinityFor } from "../kube/workload.ts";
 import { allowsMany, isBound } from "./claim.ts";
 import { childMetadata, helperLabels, helperSelector } from "./labels.ts";
 import type { Seen } from "./observe.ts";
-import { anchorOf, onNode, type Placement, placementFor } from "./placement.ts";
+import { anchorOf, type Placement, placementFor } from "./placement.ts";
 
 const PORT = 5000;
 
@@ -94,7 +95,7 @@ const accessorPod = (storage: GPUStorage, placement: Placement, settings: Settin
     nodeSelector: placement.nodeSelector,
     // A node-local volume stays on the GPU node of the unit that first used it.
     tolerations: [{ key: "nvidia.com/gpu", operator: "Exists" }, ...(placement.tolerations ?? [])],
-    ...(placement.node && { affinity: onNode(placement.node) }),
+    ...(placement.node && { affinity: { nodeAffinity: nodeAffinityFor(placement.node) } }),
     containers: [
       {
         name: "accessor",

@@ -1,7 +1,8 @@
 import type { GPUStorage } from "../api/storage.ts";
 import type { PersistentVolumeClaim, StorageClass } from "../kube/objects.ts";
-import { childMetadata, STORAGE_ANNOTATION } from "./labels.ts";
+import { childMetadata, PROTECTED_LABEL, STORAGE_ANNOTATION } from "./labels.ts";
 import { type Progress, progressOf, progressText } from "./progress.ts";
+import { isProtected } from "./protection.ts";
 
 const PREFERRED_CLASS = "rook-ceph-block";
 
@@ -24,8 +25,9 @@ export function keptClaim(
   const before = claim.metadata.annotations?.[STORAGE_ANNOTATION.progress];
   const unreadable = progressOf(claim) ? undefined : before;
   const progress = wanted.progress ? progressText(wanted.progress) : unreadable;
-  // A quota may refuse the new size, and would refuse the progress with it.
-  const size = (progress === before && wanted.size) || requestOf(claim);
+  // A quota may refuse the new size, and would refuse any other change with it.
+  const settled = progress === before && isProtected(claim) === storage.spec.deletionProtection;
+  const size = (settled && wanted.size) || requestOf(claim);
   return claimOf(storage, progress, {
     accessModes: claim.spec?.accessModes,
     storageClassName: claim.spec?.storageClassName,
@@ -41,7 +43,11 @@ const claimOf = (
   apiVersion: "v1",
   kind: "PersistentVolumeClaim",
   metadata: {
-    ...childMetadata(storage, storage.metadata.name),
+    ...childMetadata(
+      storage,
+      storage.metadata.name,
+      storage.spec.deletionProtection ? { [PROTECTED_LABEL]: "true" } : {},
+    ),
     // Leaving the map out after it was once there would delete everybody's annotations.
     annotations: progress === undefined ? {} : { [STORAGE_ANNOTATION.progress]: progress },
   },

@@ -6,8 +6,9 @@ import type { Container, Job, PodSpec, VolumeMount } from "../kube/objects.ts";
 import { compareQuantities } from "../kube/quantity.ts";
 import { GPUS_OFF, ISOLATED_POD, podSecurity, userImageSecurity } from "../kube/security.ts";
 import type { Settings } from "../kube/settings.ts";
+import { nodeAffinityFor, unlessEmpty } from "../kube/workload.ts";
 import { childMetadata, helperLabels, helperSelector, STORAGE_ANNOTATION } from "./labels.ts";
-import { onNode, type Placement } from "./placement.ts";
+import type { Placement } from "./placement.ts";
 import { COPY_SCRIPT, SHARE_SCRIPT } from "./scripts.ts";
 
 type Prepare = NonNullable<GPUStorage["spec"]["prepare"]>;
@@ -71,10 +72,10 @@ function preparePod(storage: string, { prepare, placement }: Attempt, settings: 
     nodeSelector: placement.nodeSelector,
     tolerations: placement.tolerations,
     affinity: {
-      ...(placement.node && onNode(placement.node)),
+      nodeAffinity: placement.node ? nodeAffinityFor(placement.node) : undefined,
       podAntiAffinity: { requiredDuringSchedulingIgnoredDuringExecution: [alone] },
     },
-    ...(prepare.imagePullSecrets.length > 0 && { imagePullSecrets: prepare.imagePullSecrets }),
+    imagePullSecrets: unlessEmpty(prepare.imagePullSecrets),
     ...(source
       ? { containers: [script(container("prepare", [SOURCE, WORKSPACE], prepare), COPY_SCRIPT, settings)] }
       : {
@@ -91,8 +92,8 @@ function preparePod(storage: string, { prepare, placement }: Attempt, settings: 
 const fromImage = (prepare: Prepare): Container => ({
   ...container("prepare", [WORKSPACE], prepare),
   image: prepare.fromImage,
-  ...(prepare.command.length > 0 && { command: prepare.command }),
-  ...(prepare.args.length > 0 && { args: prepare.args }),
+  command: unlessEmpty(prepare.command),
+  args: unlessEmpty(prepare.args),
   securityContext: userImageSecurity(),
 });
 

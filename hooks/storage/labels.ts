@@ -5,6 +5,9 @@ import type { KubeObject } from "../kube/objects.ts";
 /** Metacontroller adopts an ownerless object on which this label holds a parent's UID. */
 export const OWNER_LABEL = "controller-uid";
 
+/** Admission refuses to delete a PVC on which this is "true". */
+export const PROTECTED_LABEL = `${GROUP}/protected`;
+
 const COMPONENT_LABEL = "app.kubernetes.io/component";
 
 export const STORAGE_ANNOTATION = {
@@ -22,10 +25,14 @@ export const STORAGE_ANNOTATION = {
 
 type Helper = "prepare" | "accessor";
 
-export const childMetadata = (storage: KubeObject, name: string): KubeObject["metadata"] => ({
+export const childMetadata = (
+  storage: KubeObject,
+  name: string,
+  labels?: Record<string, string>,
+): KubeObject["metadata"] => ({
   name,
   namespace: storage.metadata.namespace,
-  labels: { [LABEL.storage]: storage.metadata.name },
+  labels: { [LABEL.storage]: storage.metadata.name, ...labels },
 });
 
 export const helperSelector = (storage: string, helper: Helper): Record<string, string> => ({

@@ -1,6 +1,7 @@
 import type { GPUStorage } from "../api/storage.ts";
 import { isFinished, isTerminating, oldestFirst } from "../kube/diagnosis.ts";
-import type { Affinity, Pod, Toleration } from "../kube/objects.ts";
+import type { Pod, Toleration } from "../kube/objects.ts";
+import { unlessEmpty } from "../kube/workload.ts";
 
 /** Where a helper pod may run. */
 export interface Placement {
@@ -20,16 +21,8 @@ export function anchorOf(pods: Pod[]): Pod | undefined {
 export function placementFor({ spec }: GPUStorage, anchor: Pod | undefined): Placement {
   const tolerations = [...spec.tolerations, ...(anchor?.spec?.tolerations ?? [])];
   return {
-    ...(Object.keys(spec.nodeSelector ?? {}).length > 0 && { nodeSelector: spec.nodeSelector }),
-    ...(tolerations.length > 0 && { tolerations }),
-    ...(anchor && { node: anchor.spec?.nodeName }),
+    nodeSelector: Object.keys(spec.nodeSelector ?? {}).length > 0 ? spec.nodeSelector : undefined,
+    tolerations: unlessEmpty(tolerations),
+    node: anchor?.spec?.nodeName,
   };
 }
-
-export const onNode = (node: string): Affinity => ({
-  nodeAffinity: {
-    requiredDuringSchedulingIgnoredDuringExecution: {
-      nodeSelectorTerms: [{ matchFields: [{ key: "metadata.name", operator: "In", values: [node] }] }],
-    },
-  },
-});

@@ -16,6 +16,7 @@ import { planAccessor } from "./accessor.ts";
 import { allowsMany, keptClaim, newClaim, selectedNode } from "./claim.ts";
 import { type Filling, planFilling } from "./filling.ts";
 import { observeStorage, relatedRules, type Seen } from "./observe.ts";
+import { protectionFact } from "./protection.ts";
 import { judgeStorage } from "./readiness.ts";
 import { planResize, type Resize } from "./resize.ts";
 import { observeVolume, volumeReceipt } from "./volume.ts";
@@ -54,7 +55,9 @@ function sync(request: SyncRequest, context: HookContext): SyncResponse {
     accessor: accessor.status,
   };
   const ready = { type: "Ready", holds: phase === "Ready", reason, message };
-  const facts = [ready, filling.fact, accessor.fact, resize.fact].filter((fact) => fact !== undefined);
+  const facts = [ready, filling.fact, accessor.fact, resize.fact, protectionFact(storage, seen.volume)].filter(
+    (fact) => fact !== undefined,
+  );
   return respond(request, { children, fields, facts, resyncAfterSeconds: filling.resyncAfterSeconds }, context.now);
 }
 
