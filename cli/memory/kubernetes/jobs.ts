@@ -45,7 +45,9 @@ function advance(api: ApiServer, job: Job, outcomes: Outcomes): number | undefin
   const [succeeded, failed] = [tally("succeeded"), tally("failed")];
   const startTime = suspend ? undefined : (job.status?.startTime ?? api.timestamp);
   const secondsLeft = activeDeadlineSeconds - api.secondsSince(startTime);
+  const decided = job.status?.conditions?.find(({ type }) => type === "FailureTarget");
   const failure =
+    (decided && { reason: decided.reason, message: decided.message }) ||
     (failed > backoffLimit && {
       reason: "BackoffLimitExceeded",
       message: "Job has reached the specified backoff limit",
