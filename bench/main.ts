@@ -1,0 +1,89 @@
+import { cpus, totalmem } from "node:os";
+import { Command, InvalidArgumentError, Option } from "commander";
+import { wholeNumber } from "../hooks/server/flags.ts";
+import { kubernetesBinaries } from "../test/harness/binaries.ts";
+import { findProgram } from "../test/harness/process.ts";
+import { PEER_PROGRAM, peerDefinitions } from "./peer.ts";
+import { SUBJECTS, type SubjectName } from "./subjects.ts";
+import { table } from "./table.ts";
+import { type Result, SCENES, type TrialOptions, trial } from "./trial.ts";
+
+interface Options extends TrialOptions {
+  subjects: SubjectName[];
+  sizes: number[];
+  runs: number;
+}
+
+const someOf =
+  (choices: readonly string[]) =>
+  (text: string): string[] => {
+    if (text.split(",").every((each) => choices.includes(each))) return text.split(",");
+    throw new InvalidArgumentError(`Give some of ${choices.join(",")}.`);
+  };
+
+function whyNotRun(subject: SubjectName, { peerCrds }: Options): string | undefined {
+  const program = { floor: undefined, peer: PEER_PROGRAM, demand: "metacontroller", stock: "metacontroller" }[subject];
+  if (program && !findProgram(program)) return `${program} is not on PATH`;
+  return subject === "peer" && !peerCrds ? "--peer-crds does not name the folder of its CRDs" : undefined;
+}
+
+function progress({ subject, scene, size, seconds, controllerCpu, breakdown }: Result): void {
+  const figures = [
+    seconds && `${seconds.toFixed(3)} s`,
+    controllerCpu && `${controllerCpu.toFixed(2)} s of CPU`,
+    breakdown,
+  ];
+  console.error(`  ${subject} ${scene} ${size}: ${figures.filter(Boolean).join("; ") || "nothing spent"}`);
+}
+
+async function benchmark(options: Options): Promise<void> {
+  const subjects = options.subjects.filter((subject) => !whyNotRun(subject, options));
+  const notes = options.subjects
+    .filter((subject) => !subjects.includes(subject))
+    .map((subject) => `Not run: ${subject}, because ${whyNotRun(subject, options)}.`);
+  for (const note of notes) console.error(note);
+  if (subjects.includes("peer") && peerDefinitions(options.peerCrds ?? "")) {
+    notes.push("The peer's CRD for units is relaxed: a condition needs no lastTransitionTime.");
+  }
+  await kubernetesBinaries();
+
+  const results: Result[] = [];
+  const record = (result: Result): void => {
+    results.push(result);
+    progress(result);
+  };
+  const sizes = [
+    ...(options.scenes.includes("one") ? [1] : []),
+    ...(options.scenes.join() === "one" ? [] : options.sizes),
+  ];
+  for (const size of sizes) {
+    for (let run = 0; run < options.runs; run++) {
+      console.error(`Size ${size}, run ${run + 1} of ${options.runs}`);
+      // Each run starts with another subject, so that a drift of the machine favours none.
+      const first = run % subjects.length;
+      for (const subject of [...subjects.slice(first), ...subjects.slice(0, first)])
+        await trial(subject, size, options, record);
+    }
+  }
+
+  const machine = `${cpus().length} cores (${cpus()[0]?.model}), ${Math.round(totalmem() / 2 ** 30)} GiB, Node ${process.version}`;
+  console.log(`${table(results)}\n\nMedians of ${options.runs} on ${machine}.`);
+  console.log(["Calls and writes are for each unit or slot; at rest, for all together.", ...notes].join("\n"));
+}
+
+await new Command("npm run bench --")
+  .description("Measure GPU Runtime on a real control plane with simulated nodes. Needs Linux.")
+  .option("--subjects <list>", "what to measure", someOf(SUBJECTS), [...SUBJECTS])
+  .option("--scenes <list>", "what to play", someOf(SCENES), [...SCENES])
+  .option(
+    "--sizes <list>",
+    "units in a burst, and slots in a pool",
+    (text) => text.split(",").map(wholeNumber(2, 2000)),
+    [100, 1000],
+  )
+  .option("--runs <n>", "how often to measure each", wholeNumber(1, 99), 3)
+  .option("--namespaces <n>", "how many namespaces share a burst", wholeNumber(1, 500), 1)
+  .addOption(new Option("--peer-crds <folder>", "the peer's config/crd/bases").env("PEER_CRDS"))
+  .option("--profile <folder>", "write CPU profiles of Metacontroller and the hooks there; this slows both")
+  .action(benchmark)
+  .parseAsync();
