@@ -1,0 +1,53 @@
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { afterAll, afterEach, expect, it, vi } from "vitest";
+import { gatewayCommand } from "../../cli/gateway.ts";
+import { settingsOf } from "../../cli/gateway-settings.ts";
+import { defaultGatewaySettings } from "../../gateway/settings.ts";
+
+const folder = mkdtempSync(join(tmpdir(), "gateway-"));
+const file = join(folder, "gateway.yaml");
+afterAll(() => rmSync(folder, { recursive: true }));
+afterEach(() => vi.unstubAllEnvs());
+
+function read(content, ...flags) {
+  writeFileSync(file, content);
+  const command = gatewayCommand()
+    .exitOverride()
+    .configureOutput({ writeErr: () => {} })
+    .action(() => {});
+  return settingsOf(command.parse(["--config", file, ...flags], { from: "user" }));
+}
+
+it("takes a flag over a variable, that over the file, and that over the default", () => {
+  vi.stubEnv("GPU_RUNTIME_GATEWAY_API_PORT", "2");
+  vi.stubEnv("GPU_RUNTIME_GATEWAY_STORAGE_PORT", "2");
+  const settings = read("apiPort: 3\nstoragePort: 3\nauth: token\n", "--api-port=1");
+  expect(settings).toEqual({ ...defaultGatewaySettings, apiPort: 1, storagePort: 2, auth: "token" });
+});
+
+it.each([
+  ["empty", "", {}],
+  ["only comments", "# none\n---\n", {}],
+  ["with a byte-order mark and CRLF", "\uFEFFapiPort: 1\r\nauth: token\r\n", { apiPort: 1, auth: "token" }],
+  ["in UTF-16", Buffer.from("\uFEFFapiPort: 1\n", "utf16le"), { apiPort: 1 }],
+  ["in JSON", '{"apiPort": "1", "host": null}', { apiPort: 1 }],
+  ["with a name that looks like a number", "namespace: 007", { namespace: "007" }],
+  ["with a path from its own folder", "kubeconfig: admin.conf", { kubeconfig: join(folder, "admin.conf") }],
+])("reads a file that is %s", (_, content, settings) => {
+  expect(read(content)).toEqual({ ...defaultGatewaySettings, ...settings });
+});
+
+it.each([
+  ["auth: token\napi-port: 1", ":2:1: error: api-port: is not a setting; use auth, host, apiPort"],
+  ["apiPort: 70000", 'apiPort: "70000" is not valid. Give a whole number from 0 to 65535.'],
+  ["auth: none", "Give kubeconfig or token."],
+  ["host: [a]", "host: must be one plain value"],
+  ["auth: token\nauth: kubeconfig", ":2:1: error: Map keys must be unique"],
+  ["auth: token\n---\napiPort: 1", "a second YAML document"],
+  ["auth=token", 'must hold lines such as "apiPort: 8080"'],
+  [Buffer.from("context: café", "latin1"), "context: is not UTF-8"],
+])("refuses the file %j", (content, message) => {
+  expect(() => read(content)).toThrow(message);
+});
