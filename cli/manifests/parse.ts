@@ -1,9 +1,10 @@
 import { LineCounter, type ParsedNode, parseDocument, type YAMLError } from "yaml";
+import { type Fields, isFields } from "../../hooks/kube/fields.ts";
 import { decode } from "./decode.ts";
 import { type Finding, type Path, type Position, type Problem, SyntaxFault } from "./problem.ts";
 import type { Source } from "./sources.ts";
 import { type Chunk, splitDocuments } from "./split.ts";
-import { type Fields, isFields, ValueReader } from "./values.ts";
+import { ValueReader } from "./values.ts";
 
 /** One object of a user's file, of any kind, as kubectl would read it. */
 export interface Manifest {
@@ -43,7 +44,12 @@ function refuseControlCharacters(text: string): void {
 }
 
 function syntaxTree({ text, offset }: Chunk): ParsedNode | null {
-  const { contents, errors } = parseDocument(text, { schema: "failsafe", uniqueKeys: false, prettyErrors: false });
+  const { contents, errors } = parseDocument(text, {
+    schema: "failsafe",
+    resolveKnownTags: false,
+    uniqueKeys: false,
+    prettyErrors: false,
+  });
   // Later errors mostly follow from the first.
   const [error] = errors;
   if (error)

@@ -1,12 +1,8 @@
 import { type Alias, isAlias, isMap, isScalar, type ParsedNode, type Scalar, type YAMLMap, type YAMLSeq } from "yaml";
+import { type Fields, isFields } from "../../hooks/kube/fields.ts";
 import { MAX_ALIASED_VALUES, MAX_DEPTH } from "./limits.ts";
 import { errorAt, type Finding, type Path, SyntaxFault, warningAt } from "./problem.ts";
 import { scalarValue } from "./scalar.ts";
-
-export type Fields = Record<string, unknown>;
-
-export const isFields = (value: unknown): value is Fields =>
-  typeof value === "object" && value !== null && !Array.isArray(value);
 
 /** Where a field or a list's item stands in its file. */
 interface Origin {

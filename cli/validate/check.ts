@@ -1,8 +1,8 @@
 import type { z } from "zod";
 import type { Definition } from "../../hooks/api/definitions.ts";
+import { type Fields, isFields } from "../../hooks/kube/fields.ts";
 import { errorAt, type Finding, fieldName, type Path, type Problem, warningAt } from "../manifests/problem.ts";
 import type { Manifest } from "../manifests/read.ts";
-import { type Fields, isFields } from "../manifests/values.ts";
 import { metadataSchema } from "./metadata.ts";
 import { definitionOf, typeFindings } from "./recognize.ts";
 import { strictSchemaOf } from "./schema.ts";

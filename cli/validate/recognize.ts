@@ -1,7 +1,7 @@
 import { DEFINITIONS, type Definition } from "../../hooks/api/definitions.ts";
 import { API_VERSION, GROUP } from "../../hooks/api/group.ts";
+import type { Fields } from "../../hooks/kube/fields.ts";
 import { errorAt, type Finding } from "../manifests/problem.ts";
-import type { Fields } from "../manifests/values.ts";
 import { closest, oneOf } from "./suggest.ts";
 
 const KINDS = Object.keys(DEFINITIONS);

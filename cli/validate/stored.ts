@@ -1,6 +1,6 @@
 import type { JsonSchema } from "../../hooks/api/json-schema.ts";
+import { type Fields, isFields } from "../../hooks/kube/fields.ts";
 import type { Path } from "../manifests/problem.ts";
-import { type Fields, isFields } from "../manifests/values.ts";
 import { definitionOf } from "./recognize.ts";
 import { strictSchemaOf } from "./schema.ts";
 

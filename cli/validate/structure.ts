@@ -1,8 +1,8 @@
 import { Ajv, type DefinedError } from "ajv";
 import type { JsonSchema } from "../../hooks/api/json-schema.ts";
+import type { Fields } from "../../hooks/kube/fields.ts";
 import { errorAt, type Finding, type Path } from "../manifests/problem.ts";
 import type { Manifest } from "../manifests/read.ts";
-import type { Fields } from "../manifests/values.ts";
 import { oneOf } from "./suggest.ts";
 import { intendedField, unknownFieldFix } from "./unknown-field.ts";
 

@@ -1,0 +1,67 @@
+import { describe, expect, it } from "vitest";
+import { ACCEPTED, pool, REFUSED, storage, unit } from "./cases.ts";
+import { complaints, parsed } from "./verdicts.ts";
+
+describe("the hooks and validate", () => {
+  it.each(Object.entries(ACCEPTED))("accept %s", (_, object) => {
+    expect(complaints(object)).toEqual({ hooks: "", validate: "" });
+  });
+
+  it.each(Object.entries(REFUSED))("refuse %s", (_, [object, field, words = ""]) => {
+    for (const complaint of Object.values(complaints(object))) {
+      expect(complaint).toContain(field);
+      expect(complaint).toContain(words);
+    }
+  });
+});
+
+describe("a parsed spec", () => {
+  it("has its defaults, and no resources that were left out", () => {
+    expect(parsed(unit({})).value.spec).toEqual({
+      specName: "g1.1",
+      template: { command: [], args: [], envs: [], ports: [] },
+      access: { scheme: "http" },
+      storageMounts: [],
+      suspend: false,
+      imagePullSecrets: [],
+      gpuResource: "nvidia.com/gpu",
+      tolerations: [],
+    });
+  });
+
+  it("holds only values that a pod stores unchanged", () => {
+    const { spec } = parsed(
+      unit({
+        memory: "0.5Gi",
+        cpu: 4,
+        template: { envs: [{ name: "A", value: "" }] },
+        tolerations: [{ key: "", operator: "Exists", value: "", effect: "" }],
+        storageMounts: [{ name: "a", mountPath: "/data/" }],
+      }),
+    ).value;
+    expect([spec.memory, spec.cpu, spec.template.envs, spec.tolerations, spec.storageMounts]).toStrictEqual([
+      "512Mi",
+      "4",
+      [{ name: "A" }],
+      [{ operator: "Exists" }],
+      [{ name: "a", mountPath: "/data", readOnly: false }],
+    ]);
+  });
+
+  it("takes an empty prepare for none", () => {
+    expect(parsed(storage({ prepare: {} })).value.spec.prepare).toBeUndefined();
+  });
+
+  it("passes over the fields of a newer CRD", () => {
+    const newer = pool({ later: 1, template: { ports: [{ name: "a", port: 1, later: true }] } });
+    expect(parsed(newer).value.spec).toEqual(
+      parsed(pool({ template: { ports: [{ name: "a", port: 1 }] } })).value.spec,
+    );
+  });
+
+  it("gives a short message however much is wrong", () => {
+    const { message } = parsed(unit({ template: { args: Array(500).fill(1) } }));
+    expect(message).toMatch(/^spec\.template\.args\[0\]: .*And 495 more$/);
+    expect(message.length).toBeLessThan(500);
+  });
+});
