@@ -196,7 +196,7 @@ export class MemoryCluster extends Engine {
   }
 
   #revisit(): this {
-    this.revisitPods(this.list("Pod").map(keyOf));
+    this.revisitPods();
     return this.settle();
   }
 }

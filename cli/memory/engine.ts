@@ -1,5 +1,6 @@
 import { type HooksByKind, hooksByKind } from "../../hooks/kinds.ts";
 import { defaultSettings, type Settings } from "../../hooks/kube/settings.ts";
+import { keyOf } from "./api/kinds.ts";
 import { ApiServer } from "./api/server.ts";
 import { deploymentController } from "./kubernetes/deployments.ts";
 import { garbageCollector } from "./kubernetes/garbage.ts";
@@ -84,7 +85,7 @@ export class Engine {
   }
 
   /** Has the kubelets look at their pods again, after a change to `podBehaviour`. */
-  revisitPods(keys: string[]): void {
-    for (const key of keys) this.queue.add(this.#kubelets, key);
+  revisitPods(): void {
+    for (const pod of this.api.list("Pod")) this.queue.add(this.#kubelets, keyOf(pod));
   }
 }

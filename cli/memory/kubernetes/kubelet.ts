@@ -16,6 +16,7 @@ export interface PodBehaviour {
 
 /** The default toleration of an unreachable node. */
 const EVICTION_SECONDS = 300;
+const QUARANTINE_SECONDS = 40;
 
 /** Every node's kubelet, and the controllers that clear up after a node that is gone or silent. */
 export function kubelets(api: ApiServer, behaviour: PodBehaviour): Controller {
@@ -51,12 +52,18 @@ export function kubelets(api: ApiServer, behaviour: PodBehaviour): Controller {
       const pod = api.get("Pod", key);
       if (!pod?.spec?.nodeName) return undefined;
       const node = api.get("Node", pod.spec.nodeName);
-      if (!node) return void api.remove(pod);
+      if (!node) return collect(api, pod);
       if (isUnreachable(node)) return abandon(api, pod, node.spec?.taints?.at(-1)?.timeAdded);
       if (isTerminating(pod)) return stop(pod);
       return isFinished(pod) ? undefined : run(pod);
     },
   };
+}
+
+/** A pod that is made for a missing node sits out a quarantine, or its maker would replace it without end. */
+function collect(api: ApiServer, pod: Pod): number | undefined {
+  const secondsLeft = pod.status?.startTime ? 0 : QUARANTINE_SECONDS - api.secondsSince(pod.metadata.creationTimestamp);
+  return secondsLeft > 0 ? secondsLeft : void api.remove(pod);
 }
 
 /** With no kubelet to confirm its end, an evicted pod stays terminating until its node returns or is deleted. */
