@@ -7,7 +7,10 @@ const LAST_APPLIED = "metacontroller.k8s.io/last-applied-configuration";
 export function lastApplied<Child extends KubeObject>(child: Child): Child | undefined {
   try {
     const applied = JSON.parse(child.metadata.annotations?.[LAST_APPLIED] ?? "") as Child;
-    return applied.kind === child.kind && applied.metadata.name === child.metadata.name ? applied : undefined;
+    const { name, namespace = child.metadata.namespace } = applied.metadata;
+    // Whoever can edit the child can edit this annotation, and Metacontroller would write any object that it names.
+    const isSameKind = applied.apiVersion === child.apiVersion && applied.kind === child.kind;
+    return isSameKind && name === child.metadata.name && namespace === child.metadata.namespace ? applied : undefined;
   } catch {
     return undefined;
   }

@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { podTrouble } from "../../hooks/kube/diagnosis.ts";
+import { echo } from "../../hooks/kube/echo.ts";
 import { childName } from "../../hooks/kube/names.ts";
 import { respond } from "../../hooks/kube/status.ts";
 import { gpuTypeAffinity, pullPolicy } from "../../hooks/kube/workload.ts";
@@ -92,4 +93,16 @@ describe("a status", () => {
     expect(late.conditions[0].message).toContain("Not created yet: Service unit-u");
     expect(statusAt(11, late, { children })).toEqual(late);
   });
+});
+
+it.each([
+  ["namespace", { metadata: { name: "own", namespace: "theirs" } }],
+  ["name", { metadata: { name: "theirs" } }],
+  ["kind", { kind: "Secret" }],
+  ["group", { apiVersion: "serving.example.com/v1" }],
+])("echoes a child as it is when its last-applied annotation names another %s", (_what, forged) => {
+  const own = { apiVersion: "v1", kind: "Service", metadata: { name: "own" }, spec: { type: "ClusterIP" } };
+  const annotations = { "metacontroller.k8s.io/last-applied-configuration": JSON.stringify({ ...own, ...forged }) };
+  const echoed = echo({ ...own, metadata: { name: "own", namespace: "ours", annotations } });
+  expect(echoed).toEqual({ ...own, metadata: { name: "own", annotations: {} } });
 });
