@@ -22,6 +22,7 @@ const watching = (ready: boolean, cause?: string) =>
   });
 
 const refused = (ageSeconds: number) => watcherWith({ phase: "Failed", reason: "OutOfpods" }, ageSeconds);
+const pulling = { ...pod, status: { ...pod.status, phase: "Pending" } } as Pod;
 const noImage = [{ name: "ssh-server", state: { waiting: { reason: "ImagePullBackOff", message: "no such image" } } }];
 
 describe("SSHReady", () => {
@@ -41,6 +42,13 @@ describe("SSHReady", () => {
     ["a host in use", { pod }, watching(false, "Taken"), "Failed", "Another client"],
     ["a tunnel to nothing", { pod }, watching(false, "Silent"), "Failed", "-c ssh-server"],
     ["a watcher that the node refused", { pod }, refused(5), "Failed", "OutOfpods"],
+    [
+      "no frps, before the workload starts",
+      { pod: pulling, settings: defaultSettings },
+      undefined,
+      "Pending",
+      "kubectl",
+    ],
     ["no frps at all", { pod, settings: defaultSettings }, undefined, "Ready", "port-forward"],
   ])("with %s", (_, scene, watcher, phase, words) => {
     const { status, condition } = sync({ ...scene, children: watcher ? [key, watcher] : [key] });

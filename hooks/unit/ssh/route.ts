@@ -26,7 +26,7 @@ export function routeOf(unit: GPUUnit, ssh: SshSpec, settings: Settings): Route 
   const serverAddr = ssh.serverAddr ?? settings.sshServerAddr;
   const connectHost = ssh.connectHost ?? (usesInstallFrps(ssh, settings) ? settings.sshConnectHost : undefined);
   const host = ssh.clientDomain ?? defaultHost;
-  const suffixes = [settings.sshDomainSuffix, ssh.domainSuffix, connectHost, serverAddr, FALLBACK_SUFFIX];
+  const suffixes = [settings.sshDomainSuffix, ssh.domainSuffix, settings.sshConnectHost, serverAddr, FALLBACK_SUFFIX];
   const owner = namespaceOf(host, suffixes);
   if (owner !== undefined && owner !== namespace) {
     const refusal =

@@ -36,7 +36,7 @@ const RULES: Rule<SeenSsh, SshVerdict>[] = [
   ({ worker }) => !worker && pending("Waiting for the unit's pod."),
   ({ worker }) => worker && troubleOf({ ...worker, status: { initContainerStatuses: sidecarsOf(worker) } }),
   ({ worker }) => !hasStarted(worker, SERVER_CONTAINER) && pending(`Waiting for ${SERVER_CONTAINER} to start.`),
-  ({ route }) => !route.tunnel && ready("sshd is listening. No frps is set, so the command uses kubectl port-forward."),
+  ({ route, worker }) => !route.tunnel && withoutTunnel(worker),
   ({ worker }) => !hasStarted(worker, TUNNEL_CONTAINER) && pending(`Waiting for ${TUNNEL_CONTAINER} to start.`),
   ({ watcher }) => !watcher && pending("Waiting for the pod that checks the tunnel. A quota may refuse it."),
   ({ watcher, route }) => watcher && isReady(watcher) && ready(`The tunnel is registered as ${route.host}.`),
@@ -46,6 +46,11 @@ const RULES: Rule<SeenSsh, SshVerdict>[] = [
 
 export const judgeSsh = (seen: SeenSsh): SshVerdict =>
   firstVerdict(RULES, seen) ?? pending("Waiting for the tunnel to register with frps.");
+
+const withoutTunnel = (worker: Pod | undefined): SshVerdict =>
+  worker?.status?.phase === "Running"
+    ? ready("sshd is listening. No frps is set, so the command uses kubectl port-forward.")
+    : pending("Waiting for the workload to start, since kubectl forwards ports only to a running pod.");
 
 const sidecarsOf = (worker: Pod): ContainerStatus[] => worker.status?.initContainerStatuses ?? [];
 
