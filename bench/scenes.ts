@@ -8,6 +8,8 @@ import { aPool, aStranger } from "./workload.ts";
 
 const CREATES_AT_ONCE = 16;
 const PATIENCE_SECONDS = 1800;
+/** Longer than the delay after which a parent checks that its new children have come. */
+const SILENCE_SECONDS = 11;
 export const REST_SECONDS = 5;
 export const STRANGERS = 100;
 
@@ -37,9 +39,12 @@ export async function stopwatch({
   };
 }
 
-/** Our costs count until the last write. The peer's stop at Ready, because it never stops writing. */
+/** Our costs count until the last call, delayed resyncs included. The peer's stop at Ready, as it never falls silent. */
 async function windDown({ cluster, hooks }: Subject): Promise<void> {
-  if (hooks) await cluster.settle(1);
+  const audit = cluster.audit();
+  const since = Date.now();
+  const lastCall = (): number => Date.parse(audit.calls().at(-1)?.receivedAt ?? "") || since;
+  if (hooks) await cluster.until("silence", () => Date.now() - lastCall() > SILENCE_SECONDS * 1000, PATIENCE_SECONDS);
 }
 
 export async function fillPool(subject: Subject, slots: number): Promise<Reading> {

@@ -12,6 +12,7 @@ export type Scene = (typeof SCENES)[number];
 export interface TrialOptions {
   scenes: Scene[];
   namespaces: number;
+  port: boolean;
   peerCrds?: string;
   profile?: string;
 }
@@ -44,7 +45,7 @@ export async function trial(
     if (options.scenes.includes(scene)) record({ subject: name, scene, size, ...reading });
   };
   const units = (prefix: string, count: number, namespaces = [DEFAULT_NAMESPACE]): Json[] =>
-    times(count, (index) => aUnit(`${prefix}-${index}`, namespaces[index % namespaces.length]));
+    times(count, (index) => aUnit(`${prefix}-${index}`, namespaces[index % namespaces.length], options.port));
 
   try {
     const race = await stopwatch(subject);

@@ -6,15 +6,18 @@ import type { Json } from "../test/harness/connection.ts";
 const SIZE = { specName: "g1.1", gpu: 1, memory: "16Gi" };
 
 /** Every subject gets this same manifest. It starts from stock if a pool offers its spec, and else on demand. */
-export const aUnit = (name: string, namespace = DEFAULT_NAMESPACE): Json => ({
+export const aUnit = (name: string, namespace = DEFAULT_NAMESPACE, hasPort = true): Json => ({
   apiVersion: API_VERSION,
   kind: "GPUUnit",
   metadata: { name, namespace },
   spec: {
     ...SIZE,
     image: "python:3.12",
-    access: { primaryPort: "http", scheme: "http" },
-    template: { command: ["python"], args: ["-m", "http.server", "8080"], ports: [{ name: "http", port: 8080 }] },
+    template: {
+      command: ["python"],
+      args: ["-m", "http.server", "8080"],
+      ports: hasPort ? [{ name: "http", port: 8080 }] : [],
+    },
   },
 });
 

@@ -31,7 +31,9 @@ export interface HooksOptions {
 
 export function hooksDaemon(host: Host, options: HooksOptions): Daemon {
   const { name = "hooks", port, command = gpuRuntime("serve"), settings } = options;
-  const serves = async (): Promise<boolean> => (await fetch(`http://127.0.0.1:${port}/readyz`)).ok;
+  // Node's fetch may never settle if a forwarded connection closes as soon as it opens.
+  const serves = async (): Promise<boolean> =>
+    (await fetch(`http://127.0.0.1:${port}/readyz`, { signal: AbortSignal.timeout(3000) })).ok;
   return host.daemon({
     name,
     command: () => [...command, "--host=127.0.0.1", `--port=${port}`, ...settingFlags(settings())],

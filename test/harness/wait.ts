@@ -8,6 +8,15 @@ export interface WaitOptions {
   explain?: () => string | Promise<string>;
 }
 
+/** A probe that hangs must not outlast the wait. It gets a moment even when the time is up. */
+function before<T>(deadline: number, probe: () => T | Promise<T>): Promise<T> {
+  let timer: NodeJS.Timeout;
+  return new Promise<T>((resolve, reject) => {
+    timer = setTimeout(() => reject(new Error("The check did not finish.")), deadline - Date.now() + 10_000);
+    Promise.resolve(probe()).then(resolve, reject);
+  }).finally(() => clearTimeout(timer));
+}
+
 /** Polls until `probe` returns something truthy, and returns that. A probe that throws is tried again. */
 export async function until<T>(
   what: string,
@@ -18,7 +27,7 @@ export async function until<T>(
   let lastError = "";
   for (let pause = 20; ; pause = Math.min(pause * 1.4, 300)) {
     try {
-      const value = await probe();
+      const value = await before(deadline, probe);
       if (value) return value as Truthy<T>;
       lastError = "";
     } catch (error) {

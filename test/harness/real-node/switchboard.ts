@@ -22,7 +22,7 @@ function relay(client: Socket, target: Address): void {
   client.allowHalfOpen = true;
   const upstream = connect({ ...target, allowHalfOpen: true, noDelay: true });
   client.setNoDelay().on("error", () => upstream.destroy());
-  upstream.on("error", () => client.destroy());
+  upstream.on("error", () => client.resetAndDestroy());
   client.pipe(upstream).pipe(client);
 }
 
