@@ -6,9 +6,15 @@ const REPLACED_DIGITS: Record<string, string> = { 0: "g", 1: "h", 3: "k", a: "m"
 const sorted = (map: Record<string, string>): Record<string, string> =>
   Object.fromEntries(Object.entries(map).sort(([a], [b]) => (a < b ? -1 : 1)));
 
+// kustomize hashes base64 as it prints it, in lines of 70 characters.
+const wrapped = (map: Record<string, string>): Record<string, string> =>
+  Object.fromEntries(
+    Object.entries(map).map(([key, text]) => [key, text.length < 70 ? text : text.replace(/.{1,70}/g, "$&\n")]),
+  );
+
 /** The name that kustomize would give, so that moving between the two ways to install rolls no pod. */
 export function hashedName({ metadata, kind, data, binaryData }: GeneratedConfigMap): string {
-  const hashed = { binaryData: binaryData && sorted(binaryData), data: sorted(data), kind, name: "" };
+  const hashed = { binaryData: binaryData && sorted(wrapped(binaryData)), data: sorted(data), kind, name: "" };
   // Go's JSON encoder escapes these characters.
   const json = JSON.stringify(hashed).replace(
     /[<>&\u2028\u2029]/g,

@@ -35,13 +35,6 @@ spec:
           'system:serviceaccount:kube-system:deployment-controller',
           'system:serviceaccount:kube-system:generic-garbage-collector',
           'system:serviceaccount:kube-system:namespace-controller']
-    # Metacontroller adopts whatever has its parent's UID in this label, and merges our priority and
-    # placement into it while keeping the containers that it came with.
-    - name: invitesAdoption
-      expression: >-
-        object != null && request.resource.resource == 'deployments' &&
-        object.metadata.name.matches('^(unit|pool|storage-accessor)-') &&
-        object.metadata.?labels['controller-uid'].hasValue()
     - name: trusted
       expression: >-
         authorizer.group('runtime.lokiwager.io').resource('gpuunits').subresource('status').check('update').allowed()
@@ -57,11 +50,13 @@ spec:
         Only GPU Runtime's own workloads may have the priority classes gpu-runtime-stock and gpu-runtime-unit, the pod
         labels runtime.lokiwager.io/*, gpu-to, gpu-unit, gpu-pool and gpu-vol-*, the annotation
         runtime.lokiwager.io/ledger, or one of its kinds as an owner. Remove them, or create a GPUUnit.
-    - expression: "!variables.invitesAdoption || variables.upkeep || variables.trusted"
+    # Metacontroller adopts whatever has a parent's UID in its label controller-uid, and would merge our
+    # priority and placement into a tenant's containers. So nobody is trusted to do this.
+    - expression: >-
+        request.operation != 'UPDATE' || variables.marked[1] ||
+        !object.metadata.?ownerReferences.orValue([]).exists(owner, owner.apiVersion.startsWith('runtime.lokiwager.io/'))
       reason: Forbidden
-      message: >-
-        GPU Runtime would take this Deployment for one of its own. Remove the label controller-uid, or use a name that
-        does not start with unit-, pool- or storage-accessor-.
+      message: GPU Runtime adopts no workload that it did not make. Remove this one's label controller-uid.
 ---
 apiVersion: admissionregistration.k8s.io/v1
 kind: ValidatingAdmissionPolicyBinding
