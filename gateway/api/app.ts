@@ -35,7 +35,8 @@ async function serve(c: Context, route: Route, options: AppOptions): Promise<Res
   const namespace = namespaceOf(c, inBody);
   const target = targetOf(c, route);
 
-  const { status, data } = await route.handle({ cluster, settings: options.settings, namespace, target, body });
+  const { settings } = options;
+  const { status, data } = await route.handle({ cluster, settings, namespace, target, body, signal: c.req.raw.signal });
   return status === 204 ? c.body(null, status) : c.json({ data }, status);
 }
 

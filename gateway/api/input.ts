@@ -2,9 +2,8 @@ import type { Context } from "hono";
 import { z } from "zod";
 import { text } from "../../hooks/api/rules.ts";
 import { dnsLabel, ONE_LINE } from "../../hooks/api/scalars.ts";
+import { type Fields, isFields } from "../../hooks/kube/fields.ts";
 import { ApiError, invalid } from "../errors.ts";
-
-export type Fields = Record<string, unknown>;
 
 export const operationID = text(new RegExp(`^${ONE_LINE}$`), 128, "must be one line of text")
   .min(1)
@@ -23,9 +22,6 @@ export function pathParameter(path: string): { name: string; schema: z.ZodString
 
 const ISSUES_SHOWN = 5;
 const MAX_DEPTH = 32;
-
-const isFields = (value: unknown): value is Fields =>
-  typeof value === "object" && value !== null && !Array.isArray(value);
 
 export async function readBody(c: Context): Promise<Fields> {
   const sent = await c.req.text();

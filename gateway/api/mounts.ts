@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import { conflict } from "../errors.ts";
 import { type Cluster, mustGet, type Stored } from "../kube/cluster.ts";
 
@@ -41,7 +42,7 @@ export async function admitMounts(cluster: Cluster, unit: Unit, before?: Unit): 
   }
 }
 
-export async function admitDeletion(cluster: Cluster, { metadata, spec }: Stored<"GPUStorage">): Promise<void> {
+async function admitDeletion(cluster: Cluster, { metadata, spec }: Stored<"GPUStorage">): Promise<void> {
   const { namespace, name } = metadata;
   if (spec.deletionProtection)
     throw conflict(`GPUStorage ${name} is protected. Set deletionProtection to false first.`);
@@ -63,4 +64,36 @@ export async function admitDeletion(cluster: Cluster, { metadata, spec }: Stored
       `GPUStorage ${name} is not yet copied to ${namesOf(copies)}. Wait for the copy, or delete it, first.`,
     );
   }
+}
+
+// Longer than a pod's default grace period, and shorter than most proxies' patience.
+const RELEASE_WAIT_MS = 45_000;
+const RELEASE_POLL_MS = 250;
+
+const isHeld = ({ status }: Stored<"GPUStorage">): boolean =>
+  Boolean(status?.mountedBy?.length) ||
+  Boolean(status?.conditions?.some((condition) => condition.type === "Protected" && condition.status === "True"));
+
+/** Admission refuses the delete until a deleted unit's pod has gone. Scripts delete the two back to back, so we wait. */
+export async function deleteOnceReleased(
+  cluster: Cluster,
+  asked: Stored<"GPUStorage">,
+  signal: AbortSignal,
+): Promise<void> {
+  const { namespace, name } = asked.metadata;
+  const deadline = performance.now() + RELEASE_WAIT_MS;
+  await admitDeletion(cluster, asked);
+  if (isHeld(asked)) {
+    let storage = asked;
+    while (isHeld(storage)) {
+      await sleep(RELEASE_POLL_MS);
+      if (signal.aborted || performance.now() > deadline) {
+        const holder = storage.status?.mountedBy?.join(", ") || "its protection";
+        throw conflict(`GPUStorage ${name} is still held by ${holder}. Send this again in a moment.`);
+      }
+      storage = await mustGet(cluster, "GPUStorage", namespace, name);
+    }
+    await admitDeletion(cluster, storage);
+  }
+  await cluster.remove(asked);
 }

@@ -1,7 +1,7 @@
 import type { z } from "zod";
+import type { Fields } from "../../hooks/kube/fields.ts";
 import type { AppOptions } from "../http/base.ts";
 import type { Cluster } from "../kube/cluster.ts";
-import type { Fields } from "./input.ts";
 
 export interface Call {
   cluster: Cluster;
@@ -12,6 +12,8 @@ export interface Call {
   target: string;
   /** Without `namespace`. */
   body: Fields;
+  /** Aborted once the caller has gone. */
+  signal: AbortSignal;
 }
 
 export interface Reply {

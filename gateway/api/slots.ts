@@ -2,10 +2,11 @@ import { isDeepStrictEqual } from "node:util";
 import { z } from "zod";
 import { API_VERSION } from "../../hooks/api/group.ts";
 import { poolSpecSchema } from "../../hooks/api/pool.ts";
+import type { Fields } from "../../hooks/kube/fields.ts";
 import { digest } from "../../hooks/kube/names.ts";
 import { conflict } from "../errors.ts";
 import type { Cluster, Stored } from "../kube/cluster.ts";
-import { check, type Fields, mergePatch, namespaceField, operationID } from "./input.ts";
+import { check, mergePatch, namespaceField, operationID } from "./input.ts";
 import { markCreatedBy, markGrownBy, type Operation, type Outcome, once, operationOf, recordIn } from "./operations.ts";
 import { untilStored } from "./retry.ts";
 

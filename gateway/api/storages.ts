@@ -5,7 +5,7 @@ import { ANNOTATION } from "../../hooks/kube/labels.ts";
 import { conflict } from "../errors.ts";
 import { mustGet, type Stored } from "../kube/cluster.ts";
 import { CREATE_FIELDS, createNamed, createOnce, draftFrom } from "./create.ts";
-import { admitDeletion } from "./mounts.ts";
+import { deleteOnceReleased } from "./mounts.ts";
 import { untilStored } from "./retry.ts";
 import { type Call, CREATE_STATUSES, ok, type Reply, type Route, workNamespace } from "./route.ts";
 import { update } from "./update.ts";
@@ -35,9 +35,7 @@ async function createStorage(call: Call): Promise<Reply> {
 }
 
 async function deleteStorage(call: Call): Promise<Reply> {
-  const storage = await storageOf(call);
-  await admitDeletion(call.cluster, storage);
-  await call.cluster.remove(storage);
+  await deleteOnceReleased(call.cluster, await storageOf(call), call.signal);
   return { status: 204 };
 }
 

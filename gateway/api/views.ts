@@ -3,8 +3,9 @@ import { poolSpecSchema, poolStatusSchema } from "../../hooks/api/pool.ts";
 import { sshSpecSchema } from "../../hooks/api/ssh.ts";
 import { storageSpecSchema, storageStatusSchema } from "../../hooks/api/storage.ts";
 import { unitSpecSchema, unitStatusSchema } from "../../hooks/api/unit.ts";
+import type { Fields } from "../../hooks/kube/fields.ts";
 import type { Stored } from "../kube/cluster.ts";
-import { type Fields, nameField } from "./input.ts";
+import { nameField } from "./input.ts";
 
 const COMMON = {
   name: nameField,

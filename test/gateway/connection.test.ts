@@ -12,7 +12,7 @@ import { defaultGatewaySettings } from "../../gateway/settings.ts";
 import { PUBLIC_KEY, times } from "./fake-cluster.ts";
 
 const folder = mkdtempSync(join(tmpdir(), "gateway-"));
-let answer;
+let answer: (request) => unknown;
 const apiServer = createServer(async (request, response) => {
   const [status, body] = await answer(request);
   const type = typeof body === "string" ? "text/plain" : "application/json";
@@ -126,7 +126,7 @@ describe("the process", () => {
 
   it("answers a request under way before it stops", async () => {
     const { send, close } = await start();
-    let closed;
+    let closed: Promise<unknown>;
     answer = () => {
       closed = close();
       return [200, { items: [] }];

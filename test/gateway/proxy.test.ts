@@ -1,5 +1,5 @@
 import { once } from "node:events";
-import { createServer } from "node:http";
+import { createServer, type RequestListener } from "node:http";
 import { setTimeout as sleep } from "node:timers/promises";
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from "vitest";
 import { listen } from "../../hooks/server/listen.ts";
@@ -8,7 +8,7 @@ import { gateway } from "./fake-cluster.ts";
 const FILES = "/storage/runtime-instance/data";
 const ready = { accessor: { phase: "Ready" } };
 
-let answer;
+let answer: RequestListener;
 const accessor = createServer((request, response) => answer(request, response));
 beforeAll(() => once(accessor.listen(0, "127.0.0.1"), "listening"));
 afterAll(() => accessor.close());
@@ -94,7 +94,7 @@ describe("a download", () => {
 
   it("is read no faster than the client reads, and ends when the client leaves", async () => {
     let mebibytes = 0;
-    let closed;
+    let closed: Promise<unknown>;
     const url = await served((_, response) => {
       closed = once(response, "close");
       const write = () => ++mebibytes && response.write(Buffer.alloc(2 ** 20));
@@ -110,7 +110,7 @@ describe("a download", () => {
 
   it("is dropped when the client leaves before its first byte", async () => {
     const leave = new AbortController();
-    let closed;
+    let closed: Promise<unknown>;
     const url = await served((_, response) => {
       closed = once(response, "close");
       leave.abort();

@@ -52,6 +52,17 @@ it.each([
   expect(cluster.writes).toEqual(status === 204 ? ["remove GPUStorage"] : []);
 });
 
+it("deletes a storage once its deleted unit has let go, unless the caller has left", async () => {
+  const { api, send, cluster } = gateway();
+  const { metadata } = cluster.add("GPUStorage", "data", {}, { mountedBy: ["lab"] });
+  const left = api.request("/api/v1/gpu-storages/data", { method: "DELETE", signal: AbortSignal.abort() });
+  const waiting = send("DELETE", "/gpu-storages/data");
+  expect((await (await left).json()).error.message).toContain("still held by lab");
+  expect(cluster.writes).toEqual([]);
+  cluster.add("GPUStorage", "data", {}, {}, metadata);
+  expect((await waiting).status).toBe(204);
+});
+
 it.each([
   ["Failed", 200],
   ["Running", 409],
