@@ -7,6 +7,12 @@ import { secondsSince, timestamp } from "../kube/time.ts";
 import { asksAnything, isOnOffer, NO_ASKS, type ObservedUnit } from "./observe.ts";
 import { restAfter } from "./stall.ts";
 
+interface Wanted {
+  asks: Asks;
+  /** The unit wants to run, and waits for something. */
+  isBlocked: boolean;
+}
+
 interface ClaimPlan {
   letter?: ConfigMap;
   resyncAfterSeconds?: number;
@@ -16,20 +22,17 @@ interface ClaimPlan {
  * The claim repeats the ledger as it was seen, never as it is planned: an arbiter must not hear that a
  * grant is given up before the Deployment has let go of it.
  */
-export function planClaim(unit: Parent, seen: ObservedUnit, wanted: Asks, context: HookContext): ClaimPlan {
+export function planClaim(unit: Parent, seen: ObservedUnit, wanted: Wanted, context: HookContext): ClaimPlan {
   const { claim, openAsks } = seen;
   const { holdings } = seen.ledger;
   const asks = {
-    storages: [...new Set([...openAsks.storages, ...wanted.storages])],
-    slot: openAsks.slot ?? wanted.slot,
+    storages: [...new Set([...openAsks.storages, ...wanted.asks.storages])],
+    slot: openAsks.slot ?? wanted.asks.slot,
   };
-  if (!claim && !asksAnything(asks) && !holdings.slot && holdings.volumes.length === 0) return {};
+  const place = asksAnything(asks) || wanted.isBlocked ? placeOf(unit, seen, asks, context.now) : undefined;
+  if (!claim && !place && !holdings.slot && holdings.volumes.length === 0) return {};
 
-  const keepsPlace = claim?.holdings.setback?.retryAt === holdings.setback?.retryAt;
   const lapses = claim?.lapses ?? 0;
-  const place = asksAnything(asks)
-    ? (keepsPlace && claim?.place) || newPlace(unit, holdings.round + lapses, context.now)
-    : undefined;
   const body = { holdings, asks, lapses, place, retryAt: claim?.retryAt };
   const unanswered = unansweredGrant(seen);
   if (!unanswered) return { letter: claimLetter(unit.metadata.name, body) };
@@ -39,11 +42,19 @@ export function planClaim(unit: Parent, seen: ObservedUnit, wanted: Asks, contex
   };
 }
 
-/** A new unit has waited since it was created. One that comes back goes behind those that wait. */
-function newPlace({ metadata }: Parent, tickets: number, now: Date): Place {
-  const isNew = metadata.generation === 1 && tickets === 0;
-  const order = Number(metadata.resourceVersion);
-  return { since: (isNew && metadata.creationTimestamp) || timestamp(now), order: Number.isFinite(order) ? order : 0 };
+/**
+ * A new unit has waited since it was created, and notes that at its first sync even if it cannot ask
+ * yet: its first status will move its resource version. One that comes back goes behind those that wait.
+ */
+function placeOf({ metadata }: Parent, { claim, ledger }: ObservedUnit, asks: Asks, now: Date): Place | undefined {
+  const { round, setback } = ledger.holdings;
+  const order = Number(metadata.resourceVersion) || 0;
+  if (metadata.generation === 1 && round + (claim?.lapses ?? 0) === 0) {
+    return claim?.place ?? { since: metadata.creationTimestamp ?? timestamp(now), order };
+  }
+  if (!asksAnything(asks)) return undefined;
+  const hasStayed = claim && asksAnything(claim.asks) && claim.holdings.setback?.retryAt === setback?.retryAt;
+  return (hasStayed && claim.place) || { since: timestamp(now), order };
 }
 
 function unansweredGrant(seen: ObservedUnit): Mail<Grant> | undefined {

@@ -28,11 +28,13 @@ export function stallOf(seen: ObservedUnit, { now, settings }: HookContext): Sta
   const grant = seen.slotGrants.find(({ body }) => body.id === slot.id);
   const vacatedAt = grant?.object.metadata.annotations?.[ANNOTATION.vacatedAt];
   const counted = secondsSince(latest(since, vacatedAt), now);
+  // Until the pool has made room, the placeholder may be all that is in the way of the scheduler or a quota.
+  const lacksRoom = grant && !vacatedAt && evidence.trouble.reason !== "PodStartupFailed";
   return {
     slot,
     trouble: evidence.trouble,
     seconds: secondsSince(since, now),
-    secondsLeft: grant && !vacatedAt ? undefined : settings.grantTimeoutSeconds - counted,
+    secondsLeft: lacksRoom ? undefined : settings.grantTimeoutSeconds - counted,
   };
 }
 

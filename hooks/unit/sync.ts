@@ -44,14 +44,15 @@ function run(unit: GPUUnit, request: SyncRequest, seen: ObservedUnit, context: H
   const plan = planUnit(unit, seen, stall, context);
   const settings = pinnedSettings(plan.ledger, context.settings);
   const pod = currentPod(seen, plan);
-  const claim = planClaim(unit, seen, plan.asks, context);
+  const stopped = isStopped(plan);
+  const claim = planClaim(unit, seen, { asks: plan.asks, isBlocked: Boolean(plan.wait) && !stopped }, context);
   const ssh = syncSsh({
     unit,
     request,
     context,
     settings,
     pod: plan.pending ? undefined : pod,
-    stopped: isStopped(plan),
+    stopped,
   });
 
   const situation = { unit, seen, plan, stall, pod, context };
@@ -74,7 +75,7 @@ function run(unit: GPUUnit, request: SyncRequest, seen: ObservedUnit, context: H
 
 /** Every child stays. Only the claim goes on, so that a grant that comes meanwhile is not held for ever. */
 function standStill(request: SyncRequest, seen: ObservedUnit, message: string, context: HookContext): Answer<object> {
-  const { letter, resyncAfterSeconds } = planClaim(request.parent, seen, NO_ASKS, context);
+  const { letter, resyncAfterSeconds } = planClaim(request.parent, seen, { asks: NO_ASKS, isBlocked: false }, context);
   const others = echoChildren(request.children).filter(
     ({ kind, metadata }) => kind !== letter?.kind || metadata.name !== letter.metadata.name,
   );
