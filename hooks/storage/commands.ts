@@ -1,4 +1,5 @@
 import { ANNOTATION, LABEL } from "../kube/labels.ts";
+import type { KubeObject } from "../kube/objects.ts";
 import type { Parent } from "../kube/protocol.ts";
 import { OWNER_LABEL } from "./labels.ts";
 
@@ -16,5 +17,5 @@ export const adoptCommand = (storage: Parent): string =>
 export const recoverCommand = ({ metadata }: Parent): string =>
   `kubectl annotate gpustorage ${metadata.name} -n ${metadata.namespace} --overwrite ${ANNOTATION.recoveryNonce}=$(date +%s)`;
 
-export const describeCommand = ({ metadata }: Parent, kind: string, name = metadata.name): string =>
-  `kubectl describe ${kind} ${name} -n ${metadata.namespace}`;
+export const describeCommand = ({ metadata }: KubeObject, kind: string): string =>
+  `kubectl describe ${kind} ${metadata.name} -n ${metadata.namespace}`;

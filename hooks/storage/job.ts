@@ -139,6 +139,3 @@ function amended(job: Job, change: Partial<Job["spec"]>, annotations: Record<str
     spec: { ...applied.spec, ...change, template: job.spec?.template ?? {} },
   };
 }
-
-export const jobCondition = (job: Job, wanted: string): { reason?: string; message?: string } | undefined =>
-  job.status?.conditions?.find(({ type, status }) => type === wanted && status === "True");

@@ -1,12 +1,11 @@
 import type { GPUStorage } from "../api/storage.ts";
-import { isFinished, isTerminating, podTrouble } from "../kube/diagnosis.ts";
+import { isFinished, isTerminating } from "../kube/diagnosis.ts";
 import { echo } from "../kube/echo.ts";
 import { digest } from "../kube/names.ts";
 import type { Job, Pod } from "../kube/objects.ts";
 import type { HookContext } from "../kube/protocol.ts";
-import { secondsSince } from "../kube/time.ts";
-import { describeCommand } from "./commands.ts";
-import { type Attempt, jobCondition, jobName, prepareJob, resumed, stopped, wasStopped } from "./job.ts";
+import { type Attempt, jobName, prepareJob, resumed, stopped, wasStopped } from "./job.ts";
+import { activity, causeOfFailure, hasOutcome, type JobReport, jobCondition, lingering } from "./job-report.ts";
 import { STORAGE_ANNOTATION } from "./labels.ts";
 import type { Progress } from "./progress.ts";
 import type { Source } from "./source.ts";
@@ -24,17 +23,11 @@ export interface SeenPrepare {
   source: Source;
 }
 
-export interface PrepareStep {
+export interface PrepareStep extends JobReport {
   /** What the PVC should say. */
   progress: Progress | undefined;
   jobs: Job[];
-  phase: "Pending" | "Running" | "Failed";
-  message: string;
-  resyncAfterSeconds?: number;
 }
-
-const POD_PATIENCE_SECONDS = 15;
-const CAUSE_LIMIT = 1200;
 
 /** The next step for a volume whose prepare has not succeeded. */
 export function advancePrepare(seen: SeenPrepare, context: HookContext): PrepareStep {
@@ -47,7 +40,7 @@ export function advancePrepare(seen: SeenPrepare, context: HookContext): Prepare
   if (attempt) return begin(seen, attempt, failed, context);
   if (progress.state === "Pending") {
     return {
-      progress: undefined,
+      progress: { state: "NotRequested" },
       jobs: [],
       phase: "Pending",
       message: "Releasing the volume, which needs no prepare.",
@@ -93,7 +86,7 @@ function follow(seen: SeenPrepare, job: Job, now: Date): PrepareStep {
   const pod = podOf(seen, job);
   const keep = { progress, jobs: [echo(job)], phase: "Pending" as const };
   const failure = jobCondition(job, "Failed");
-  const stopping = `Stopping Job ${name}, because the prepare or the place where it must run has changed.`;
+  const stopping = `Stopping Job ${name}, because the prepare or the place where it must run has changed.${lingering(pod)}`;
 
   if (jobCondition(job, "Complete")) {
     const succeeded = { ...progress, state: "Succeeded" as const };
@@ -104,9 +97,9 @@ function follow(seen: SeenPrepare, job: Job, now: Date): PrepareStep {
   }
   if (failure) return stayFailed({ ...seen, progress: { ...progress, state: "Failed" } }, job);
   if (wasStopped(job)) return { ...keep, message: stopping };
-  if (hasOutcome(job, pod)) return { ...keep, phase: "Running", message: `Job ${name} is ending.` };
+  if (hasOutcome(job, pod)) return { ...keep, phase: "Running", message: `Job ${name} is ending.${lingering(pod)}` };
   if (isSuperseded(seen, job, pod)) return { ...keep, jobs: [stopped(job)], message: stopping };
-  if (!job.spec?.suspend) return { ...keep, ...activity(seen, job, pod, now) };
+  if (!job.spec?.suspend) return { ...keep, ...activity(job, pod, now) };
 
   const earlier = seen.pods.find((other) => !isFinished(other))?.metadata.name;
   const obstacle = earlier ? `Waiting for pod ${earlier} of an earlier attempt to end.` : seen.source.obstacle;
@@ -114,9 +107,6 @@ function follow(seen: SeenPrepare, job: Job, now: Date): PrepareStep {
     ? { ...keep, message: obstacle }
     : { ...keep, jobs: [resumed(job)], message: `Starting Job ${name}.` };
 }
-
-const hasOutcome = (job: Job, pod: Pod | undefined): boolean =>
-  Boolean(job.status?.succeeded || job.status?.failed || (pod && isFinished(pod)));
 
 function isSuperseded({ attempt, progress, source }: SeenPrepare, job: Job, pod: Pod | undefined): boolean {
   if (!attempt || attempt.digest !== progress.digest) return true;
@@ -128,47 +118,17 @@ function isSuperseded({ attempt, progress, source }: SeenPrepare, job: Job, pod:
   return source.obstacle !== undefined || placement !== digest(attempt.placement);
 }
 
-function activity(
-  { storage }: SeenPrepare,
-  job: Job,
-  pod: Pod | undefined,
-  now: Date,
-): Omit<PrepareStep, "progress" | "jobs"> {
-  const { name, creationTimestamp } = job.metadata;
-  const trouble = pod && podTrouble(pod);
-  if (trouble) return { phase: "Pending", message: `Job ${name} is held up. ${trouble.message}` };
-  if (pod?.spec?.nodeName) {
-    const logs = `kubectl logs job/${name} -n ${storage.metadata.namespace}`;
-    return { phase: "Running", message: `Job ${name} is filling the volume; \`${logs}\` shows its output.` };
-  }
-  if (pod) return { phase: "Pending", message: `Job ${name} is waiting for a node.` };
-  const patience = POD_PATIENCE_SECONDS - secondsSince(job.status?.startTime ?? creationTimestamp, now);
-  if (patience > 0) return { phase: "Pending", message: `Starting Job ${name}.`, resyncAfterSeconds: patience };
-  const describe = describeCommand(storage, "job", name);
-  return {
-    phase: "Pending",
-    message: `Job ${name} has no pod. A quota or a policy may refuse it: see \`${describe}\`.`,
-  };
-}
-
 /** The failed Job stays for its logs. Its cause goes on the PVC, where it outlasts the Job and the pod. */
 function stayFailed(seen: SeenPrepare, job: Job | undefined): PrepareStep {
   const { progress } = seen;
-  const pod = job && podOf(seen, job);
-  const fromPod = pod && isFinished(pod) ? podTrouble(pod)?.message : undefined;
-  const fromJob = job && (pod ? jobCondition(job, "Failed")?.message : "Its pod was deleted or evicted.");
-  const cause = fromPod ? shorten(fromPod) : (progress.message ?? fromJob);
+  const cause = causeOfFailure(job, job && podOf(seen, job), progress.message);
   return {
     progress: progress.state === "Failed" ? { ...progress, message: cause } : progress,
     jobs: job ? [echo(job)] : [],
     phase: "Failed",
-    message: `Job ${progress.jobName} failed. ${cause?.replace(/\.?$/, ".") ?? "It was deleted before it was seen to finish."}`,
+    message: `Job ${progress.jobName} failed. ${cause ?? "It was deleted before it was seen to finish."}`,
   };
 }
 
 const podOf = ({ pods }: SeenPrepare, job: Job): Pod | undefined =>
   pods.find(({ metadata }) => metadata.ownerReferences?.some(({ uid }) => uid === job.metadata.uid));
-
-/** The exit code is at the start, and a program's last words are at the end. */
-const shorten = (text: string): string =>
-  text.length > CAUSE_LIMIT ? `${text.slice(0, 100)} ... ${text.slice(100 - CAUSE_LIMIT)}` : text;

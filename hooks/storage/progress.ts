@@ -3,7 +3,7 @@ import type { PersistentVolumeClaim } from "../kube/objects.ts";
 import { STORAGE_ANNOTATION } from "./labels.ts";
 
 const progressSchema = z.object({
-  state: z.enum(["Pending", "Started", "Interrupted", "Failed", "Succeeded"]),
+  state: z.enum(["NotRequested", "Pending", "Started", "Interrupted", "Failed", "Succeeded"]),
   digest: z.string().optional(),
   jobName: z.string().optional(),
   /** The one Job that may write to the volume. */
@@ -23,7 +23,8 @@ export function progressOf(claim: PersistentVolumeClaim | undefined): Progress |
   const text = claim?.metadata.annotations?.[STORAGE_ANNOTATION.progress];
   if (text === undefined) return undefined;
   try {
-    return progressSchema.parse(JSON.parse(text));
+    const progress = progressSchema.parse(JSON.parse(text));
+    return progress.state === "NotRequested" ? undefined : progress;
   } catch {
     // No state that may lead to an attempt is safe to guess: the volume may be in use.
     return undefined;

@@ -67,7 +67,8 @@ function renderClaim(
   { progress }: Filling,
   { size }: Resize,
 ): PersistentVolumeClaim[] {
-  if (volume.standing === "owned" && volume.claim) return [keptClaim(storage, volume.claim, { progress, size })];
+  const changes = { progress, size, protect: storage.spec.deletionProtection };
+  if (volume.standing === "owned" && volume.claim) return [keptClaim(storage, volume.claim, changes)];
   return volume.standing === "unborn" ? [newClaim(storage, classes)] : [];
 }
 
@@ -78,9 +79,16 @@ const claimFields = (claim: PersistentVolumeClaim | undefined): Pick<Fields, "cl
 
 function keepEverything(request: SyncRequest, message: string, now: Date): SyncResponse {
   const { holders } = arbitrateVolume(request.parent, request, { open: false, exclusive: true });
-  const fields: Fields = { phase: "Failed", ...claimFields(observeVolume(request).claim), mountedBy: holders };
+  const { claim } = observeVolume(request);
+  // An adopted PVC has no record of what we last asked for, or has another storage's.
+  const children = echoChildren(request.children).map((child) =>
+    claim && child.kind === claim.kind && child.metadata.name === claim.metadata.name
+      ? keptClaim(request.parent, claim, {})
+      : child,
+  );
+  const fields: Fields = { phase: "Failed", ...claimFields(claim), mountedBy: holders };
   const facts = [{ type: "Ready", holds: false, reason: "InvalidSpec", message }];
-  return respond(request, { children: echoChildren(request.children), fields, facts }, now);
+  return respond(request, { children, fields, facts }, now);
 }
 
 function customize({ parent }: CustomizeRequest): CustomizeResponse {
