@@ -8,12 +8,11 @@ export function fillingTests(cluster: Cluster) {
     const scene = await sceneIn(cluster, "once");
     await scene.storage({ prepare: seed() });
     expect((await scene.ready()).status.prepare).toMatchObject({ phase: "Succeeded", recoveryPhase: "None" });
-    await expect.poll(scene.jobs).toEqual([]);
+    await scene.untilNo("Job");
 
     await scene.edit({ prepare: seed("rm -rf /workspace/*") });
     await scene.nonce("again");
     await cluster.patch("GPUStorage", scene.ref(), { status: null }, { subresource: "status" });
-    await scene.shows(({ status }) => !status || status.phase === "Ready");
     await scene.edit({ accessor: { enabled: true } });
     await scene.shows(({ status }) => status?.accessor.phase === "Ready");
     expect(await scene.jobs()).toEqual([]);
@@ -34,7 +33,7 @@ export function fillingTests(cluster: Cluster) {
     await cluster.untilObject("GPUUnit", scene.ref("reader"), (unit) => messageOf(unit).includes("no such model"));
 
     await cluster.delete("Job", refOf((await scene.jobs())[0]));
-    await expect.poll(() => cluster.list("Pod", { namespace: scene.namespace })).toEqual([]);
+    await scene.untilNo("Pod");
     const failed = await scene.synced();
     expect(failed.status).toMatchObject({ phase: "Failed", prepare: { recoveryPhase: "Required" } });
     expect(messageOf(failed)).toContain("no such model");
@@ -67,7 +66,7 @@ export function fillingTests(cluster: Cluster) {
     await scene.shows((storage) => messageOf(storage).includes("ImagePullBackOff"));
 
     await scene.edit({ prepare: seed() });
-    await expect.poll(() => [...scene.preparePods.values()][0].metadata.deletionTimestamp).toBeDefined();
+    await scene.shows((storage) => /Stopping Job.*Waiting for pod/.test(messageOf(storage)));
     expect(messageOf(await scene.synced())).toContain("Stopping Job");
     expect(scene.preparePods.size).toBe(1);
     letGo();

@@ -111,6 +111,25 @@ export function ownershipTests(cluster: Cluster) {
     expect(scene.preparePods.size).toBe(1);
   });
 
+  it("gets a PVC that was deleted while in use back onto its volume, by the documented steps", async () => {
+    const scene = await sceneIn(cluster, "rescue");
+    await scene.storage({ prepare: seed(), accessor: { enabled: true } });
+    await scene.running(scene.helpers("accessor"));
+    const { volumeName } = (await scene.claim()).spec;
+    await cluster.delete(PVC, scene.ref());
+    expect(messageOf(await scene.says("StorageClaimLost"))).toContain(`Retain on PersistentVolume ${volumeName}`);
+
+    await cluster.patch("PersistentVolume", volumeName, { spec: { persistentVolumeReclaimPolicy: "Retain" } });
+    await scene.edit({ accessor: { enabled: false } });
+    await cluster.untilObject("PersistentVolume", volumeName, ({ status }) => status.phase === "Released");
+    await cluster.patch("PersistentVolume", volumeName, { spec: { claimRef: { uid: null } } });
+    const { metadata, spec } = somebodysClaim("rescue");
+    const labels = { "runtime.lokiwager.io/storage": "data" };
+    await cluster.create({ kind: PVC, metadata: { ...metadata, labels }, spec: { ...spec, volumeName } });
+    await scene.ready();
+    expect(scene.preparePods.size).toBe(1);
+  });
+
   it.each(["Background", "Foreground"])(
     "gives a storage that is deleted (%s) and at once created again a volume of its own",
     async (propagationPolicy) => {

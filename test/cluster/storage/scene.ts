@@ -53,10 +53,12 @@ export async function sceneIn(cluster: Cluster, namespace: string) {
     shows: (test: (storage: Json) => unknown, name = "data") => cluster.untilObject("GPUStorage", ref(name), test),
     claim: (name = "data") => cluster.get(PVC, ref(name)),
     jobs: () => cluster.list("Job", { namespace }),
-    /** Runs the command that the storage's status offers. */
+    untilNo: (kind: string) =>
+      cluster.until(`no ${kind} in ${namespace}`, async () => (await cluster.list(kind, { namespace })).length === 0),
+    /** Runs the command that the storage's status offers, with a tenant's rights. */
     obey: async (storage: Json) => {
       const [, command = ""] = messageOf(storage).match(/`kubectl (label [^`]+)`/) ?? [];
-      await cluster.kubectl(command.split(" "));
+      await cluster.kubectl(command.split(" "), { as: await cluster.tenant(namespace) });
     },
     /** Has the storage synced once more, by an edit that its status must acknowledge. */
     synced: async (name = "data") => {

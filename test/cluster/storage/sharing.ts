@@ -62,9 +62,7 @@ export function sharingTests(cluster: Cluster) {
 
     const letGo = cluster.kubelets.on(scene.unitPods("first"), { hold: "stop" });
     await cluster.delete("GPUUnit", scene.ref("first"));
-    await expect
-      .poll(async () => (await cluster.list("Pod", scene.unitPods("first")))[0].metadata.deletionTimestamp)
-      .toBeDefined();
+    await scene.untilNo("Deployment");
     expect((await scene.synced()).status.mountedBy).toEqual(["first"]);
     expect(await cluster.list("Pod", scene.unitPods("second"))).toEqual([]);
     letGo();
