@@ -40,7 +40,12 @@ export function drain(api: ApiServer, name: string): void {
 
 export function setReachable(api: ApiServer, name: string, reachable: boolean): void {
   const node = api.get("Node", name);
-  const others = node?.spec?.taints?.filter(({ key }) => key !== UNREACHABLE.key) ?? [];
-  const taints = reachable ? others : [...others, { ...UNREACHABLE, timeAdded: api.timestamp }];
+  const others = node?.spec?.taints?.filter(({ key }) => key !== UNREACHABLE) ?? [];
+  const taints = reachable
+    ? others
+    : [
+        ...others,
+        ...["NoSchedule", "NoExecute"].map((effect) => ({ key: UNREACHABLE, effect, timeAdded: api.timestamp })),
+      ];
   if (node) api.replace({ ...node, spec: { ...node.spec, taints } });
 }

@@ -5,7 +5,7 @@ export type Node = Kinds["Node"];
 
 const FITS_ALL = "simulated.gpu-runtime/fits-all";
 
-export const UNREACHABLE: Taint = { key: "node.kubernetes.io/unreachable", effect: "NoExecute" };
+export const UNREACHABLE = "node.kubernetes.io/unreachable";
 
 export interface NodeOptions {
   /** Of `nvidia.com/gpu`; 1 by default. */
@@ -35,4 +35,4 @@ export const simulatedNode = (name: string, options: NodeOptions = {}): Node => 
 export const fitsAll = (node: Node): boolean => node.metadata.annotations?.[FITS_ALL] === "true";
 
 export const isUnreachable = (node: Node): boolean =>
-  node.spec?.taints?.some(({ key }) => key === UNREACHABLE.key) ?? false;
+  node.spec?.taints?.some(({ key }) => key === UNREACHABLE) ?? false;
