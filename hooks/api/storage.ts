@@ -28,7 +28,9 @@ export const STORAGE_REASONS = [
   "InvalidSpec",
   "WaitingForFirstConsumer",
   "ClaimNotOwned",
-  ...PREPARE_REASONS,
+  "StoragePreparePending",
+  "StoragePrepareRunning",
+  "StoragePrepareFailed",
 ] as const;
 
 const prepare = withRules(
@@ -135,7 +137,7 @@ export const storageSchema = withRules(
 
 export type StorageSpec = z.output<typeof storageSpecSchema>;
 export type StorageStatus = z.output<typeof storageStatusSchema>;
-export type StorageReason = (typeof STORAGE_REASONS)[number];
+export type StorageReason = (typeof STORAGE_REASONS)[number] | PrepareReason;
 export type PrepareReason = (typeof PREPARE_REASONS)[number];
 export type AccessorReason = (typeof ACCESSOR_REASONS)[number];
 export type ResizeReason = (typeof RESIZE_REASONS)[number];
