@@ -2,6 +2,7 @@ import { stringify } from "yaml";
 import { crdOf } from "../../hooks/api/crd.ts";
 import { DEFINITIONS, type Definition } from "../../hooks/api/definitions.ts";
 import { PLURAL } from "../../hooks/api/group.ts";
+import { ARGOCD_FOLDER, argocdPatch } from "./argocd.ts";
 import { editorSchemaOf } from "./editor-schema.ts";
 import { referenceOf } from "./reference.ts";
 
@@ -26,5 +27,6 @@ export function generatedFiles(): Map<string, string> {
     kind: "Kustomization",
     resources: definitions.map(crdFile),
   };
+  files.set(`${ARGOCD_FOLDER}/argocd-cm.yaml`, yamlFile(argocdPatch(), "the scripts in lua/"));
   return files.set("crds/kustomization.yaml", yamlFile(kustomization, "hooks/api"));
 }
