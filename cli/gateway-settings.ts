@@ -8,6 +8,12 @@ import { formatProblem } from "./manifests/problem.ts";
 
 const EXIT_USAGE = 2;
 
+/** Characters that an editor does not show for what they are, and that YAML's own errors would not name. */
+const LOOKALIKES: [RegExp, string][] = [
+  [/\uFFFD/g, "this is not UTF-8; save the file as UTF-8"],
+  [/\u00A0/g, "this is a no-break space, as in text copied from a web page; type a plain one"],
+];
+
 /** Flags and environment variables win over the file, and the file over the defaults. */
 export function settingsOf(command: Command): GatewaySettings {
   const { config, ...settings } = command.opts<GatewaySettings & { config?: string }>();
@@ -39,8 +45,14 @@ function readSettings(file: string): Partial<GatewaySettings> {
     return new Error(formatProblem({ severity: "error", file, line, column, field, message }));
   };
 
-  const documents = [...parseAllDocuments(readText(file), { lineCounter, prettyErrors: false })];
+  const source = readText(file);
+  const documents = [...parseAllDocuments(source, { lineCounter, prettyErrors: false })];
   const [error] = documents.flatMap(({ errors }) => errors);
+  const isComment = (offset: number): boolean => /(^|\s)#[^\n]*$/.test(source.slice(0, offset));
+  for (const [pattern, message] of LOOKALIKES) {
+    const found = [...source.matchAll(pattern)].find(({ index }) => !isComment(index));
+    if (found) throw fault(found.index, message);
+  }
   if (error) throw fault(error.pos[0], error.message);
   const isEmpty = (node: unknown): boolean => node === null || (isScalar(node) && node.value === null);
   const [root, second] = documents.map(({ contents }) => contents).filter((node) => !isEmpty(node));
@@ -57,7 +69,6 @@ function readSettings(file: string): Partial<GatewaySettings> {
     if (!isScalar(value)) throw fault(at, "must be one plain value", name);
     // As it was typed, so that the file and the flag read alike: a namespace 007 is no number.
     const text = value.source ?? "";
-    if (text.includes("\uFFFD")) throw fault(at, "is not UTF-8; save the file as UTF-8", name);
     try {
       settings[name] = name === "kubeconfig" ? resolve(dirname(file), text) : GATEWAY_FLAGS[name].parse(text);
     } catch (problem) {

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { LostRace } from "../errors.ts";
+import { ApiError, LostRace } from "../errors.ts";
 
 const ATTEMPTS = 40;
 const FIRST_PAUSE_MS = 10;
@@ -15,7 +15,10 @@ export async function untilStored<Value>(readAndWrite: () => Promise<Value>): Pr
     try {
       return await readAndWrite();
     } catch (error) {
-      if (!(error instanceof LostRace) || attempt === ATTEMPTS) throw error;
+      if (!(error instanceof LostRace)) throw error;
+      // Not a 409, which tells a client that sending the request again is pointless.
+      if (attempt === ATTEMPTS)
+        throw new ApiError(429, "too_many_requests", "Others keep changing this object. Send this again.");
       await pause(attempt);
     }
   }

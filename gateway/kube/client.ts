@@ -16,8 +16,8 @@ import type { GatewaySettings } from "../settings.ts";
 import type { Cluster, Draft, Resource, Stored } from "./cluster.ts";
 import { dialHost, forwardPort } from "./dial.ts";
 import { hideSecret, refusal } from "./refusal.ts";
+import { CALL_TIMEOUT_MS, transport } from "./transport.ts";
 
-const CALL_TIMEOUT_MS = 10_000;
 const ACCESSOR_PORT = 5000;
 
 // Strict, so that CRDs older than the gateway refuse a new field and do not drop it.
@@ -32,15 +32,7 @@ export function clusterClient(config: KubeConfig, accessorRoute: GatewaySettings
   const configuration = createConfiguration({
     baseServer: new ServerConfiguration(config.getCurrentCluster()?.server ?? "", {}),
     authMethods: { default: config },
-    promiseMiddleware: [
-      {
-        pre: async (request) => {
-          request.setSignal(AbortSignal.timeout(CALL_TIMEOUT_MS));
-          return request;
-        },
-        post: async (response) => response,
-      },
-    ],
+    promiseMiddleware: [transport],
   });
   const objects = new CustomObjectsApi(configuration);
   const core = new CoreV1Api(configuration);

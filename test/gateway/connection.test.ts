@@ -1,12 +1,15 @@
 import { once } from "node:events";
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { createServer } from "node:http";
+import { Agent } from "node:https";
 import { tmpdir } from "node:os";
 import { delimiter, join } from "node:path";
 import { json } from "node:stream/consumers";
+import { HttpMethod, RequestContext } from "@kubernetes/client-node";
 import { pino } from "pino";
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from "vitest";
 import { loadCredentials } from "../../gateway/kube/kubeconfig.ts";
+import { transport } from "../../gateway/kube/transport.ts";
 import { startGateway } from "../../gateway/run.ts";
 import { defaultGatewaySettings } from "../../gateway/settings.ts";
 import { PUBLIC_KEY, times } from "./fake-cluster.ts";
@@ -70,6 +73,17 @@ describe("credentials", () => {
     await loadCredentials({ auth, kubeconfig: kubeconfig("a", user) }, {})(token).applyToHTTPSOptions(options);
     expect([options.cert, options.key, options.auth]).toEqual([undefined, undefined, undefined]);
     expect(options.headers?.Authorization).toBe(token && `Bearer ${token}`);
+  });
+
+  it("shares a connection between tokens, and never with a client certificate", async () => {
+    const agentFor = async (options) => {
+      const request = new RequestContext("https://127.0.0.1/", HttpMethod.GET);
+      request.setAgent(new Agent(options));
+      return (await transport.pre(request)).getAgent();
+    };
+    const plain = await agentFor({ ca: Buffer.from("ca") });
+    expect(await agentFor({ ca: Buffer.from("ca") })).toBe(plain);
+    expect(await agentFor({ ca: Buffer.from("ca"), cert: Buffer.from("admin") })).not.toBe(plain);
   });
 
   it("merges KUBECONFIG's files as kubectl does", () => {

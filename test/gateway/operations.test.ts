@@ -146,6 +146,14 @@ describe("adding stock", () => {
   });
 });
 
+it("asks for a retry, and writes nothing, if it loses every race for a pool", async () => {
+  const { send, cluster } = gateway();
+  vi.spyOn(Math, "random").mockReturnValue(0);
+  cluster.refuse = ({ verb, kind }) => verb === "create" && kind === "GPUStockPool" && 409;
+  expect((await send("POST", STOCK, stock)).status).toBe(429);
+  expect(cluster.objects.size).toBe(0);
+});
+
 it("finds a unit's job for a tenant who may not list stock", async () => {
   const { send, cluster } = gateway();
   await send("POST", "/gpu-units", unit);

@@ -32,6 +32,7 @@ it.each([
   ["only comments", "# none\n---\n", {}],
   ["with a byte-order mark and CRLF", "\uFEFFapiPort: 1\r\nauth: token\r\n", { apiPort: 1, auth: "token" }],
   ["in UTF-16", Buffer.from("\uFEFFapiPort: 1\n", "utf16le"), { apiPort: 1 }],
+  ["in a code page, with plain values", Buffer.from("apiPort: 1 # café", "latin1"), { apiPort: 1 }],
   ["in JSON", '{"apiPort": "1", "host": null}', { apiPort: 1 }],
   ["with a name that looks like a number", "namespace: 007", { namespace: "007" }],
   ["with a path from its own folder", "kubeconfig: admin.conf", { kubeconfig: join(folder, "admin.conf") }],
@@ -47,7 +48,8 @@ it.each([
   ["auth: token\nauth: kubeconfig", ":2:1: error: Map keys must be unique"],
   ["auth: token\n---\napiPort: 1", "a second YAML document"],
   ["auth=token", 'must hold lines such as "apiPort: 8080"'],
-  [Buffer.from("context: café", "latin1"), "context: is not UTF-8"],
+  [Buffer.from("context: café", "latin1"), ":1:13: error: this is not UTF-8"],
+  ["auth:\u00A0token\napiPort: 1", ":1:6: error: this is a no-break space"],
 ])("refuses the file %j", (content, message) => {
   expect(() => read(content)).toThrow(message);
 });

@@ -148,7 +148,7 @@ it("keeps an inline SSH token out of every reply and log line", async () => {
     await send("POST", "/gpu-units", { ...unit, ssh }),
     await send("POST", "/gpu-units", { ...unit, ssh }),
     await send("POST", "/gpu-units", { ...unit, ssh, gpu: 1 }),
-    await send("POST", "/gpu-units", { ...unit, ssh: { ...ssh, token: "tunnel-secret\nmore" } }),
+    await send("POST", "/gpu-units", { ...unit, ssh: { ...ssh, token: "tunnel-secret".repeat(1000) } }),
     await send("POST", "/gpu-units", '{"token": tunnel-secret}'),
     await send("PUT", "/gpu-units/lab", { gpu: 1 }),
     await send("GET", "/gpu-units/lab"),
