@@ -3,7 +3,7 @@ import { type Context, Hono, type MiddlewareHandler } from "hono";
 import { bodyLimit } from "hono/body-limit";
 import { type Logger, pino } from "pino";
 import { type HooksByKind, hooksByKind, type ParentKind } from "../kinds.ts";
-import type { CustomizeRequest } from "../kube/protocol.ts";
+import { type CustomizeRequest, objectsOf, type SyncRequest, type SyncResponse } from "../kube/protocol.ts";
 import { defaultSettings, type Settings } from "../kube/settings.ts";
 import { MalformedRequest, readCustomizeRequest, readSyncRequest } from "./envelope.ts";
 import { DEFAULT_MAX_BODY_MIB } from "./limits.ts";
@@ -73,7 +73,7 @@ export function createApp(options: AppOptions = {}): Hono {
     serveHook(
       { kind: route, hook: "sync" },
       (body) => readSyncRequest(body, kind),
-      (request) => hooks.sync(request, { now: new Date(), settings, randomBytes }),
+      (request) => keepingVolumes(request, hooks.sync(request, { now: new Date(), settings, randomBytes })),
     );
     serveHook(
       { kind: route, hook: "customize" },
@@ -97,6 +97,16 @@ export function createApp(options: AppOptions = {}): Hono {
 
 const refuse = (c: Context, status: 400 | 404 | 405 | 413 | 500, code: string, message: string): Response =>
   c.json({ error: { code, message } }, status);
+
+/** The last defence of users' data, whatever a hook does: Metacontroller deletes a child that an answer leaves out. */
+function keepingVolumes(request: SyncRequest, response: SyncResponse): SyncResponse {
+  for (const { kind, metadata } of objectsOf(request.children, "PersistentVolumeClaim.v1")) {
+    if (!response.children.some((child) => child.kind === kind && child.metadata.name === metadata.name)) {
+      throw new Error(`the answer would delete PersistentVolumeClaim ${metadata.name}`);
+    }
+  }
+  return response;
+}
 
 function cutShort(): never {
   throw new MalformedRequest("the body ended early");

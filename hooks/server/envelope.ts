@@ -8,9 +8,10 @@ export class MalformedRequest extends Error {}
 // These checks run on every object of every request. A schema library would copy each one.
 export function readSyncRequest(body: string, kind: ParentKind): SyncRequest {
   const request = readJson(body);
+  const parent = readParent(request.parent, kind);
   return {
-    parent: readParent(request.parent, kind),
-    children: readObjectMap(request.children, "children"),
+    parent,
+    children: readObjectMap(request.children, "children", parent.metadata.namespace),
     related: readObjectMap(request.related ?? {}, "related"),
   };
 }
@@ -41,24 +42,25 @@ function readParent(value: unknown, kind: ParentKind): Parent {
   return value as Parent;
 }
 
-function readObjectMap(value: unknown, path: string): ObjectMap {
+function readObjectMap(value: unknown, path: string, namespace?: string): ObjectMap {
   for (const [type, group] of Object.entries(fields(value, path))) {
     const objects = fields(group ?? {}, `${path}["${type}"]`);
     for (const key in objects) {
-      const fault = objectFault(objects[key], type, key);
+      const fault = objectFault(objects[key], type, key, namespace);
       if (fault) throw new MalformedRequest(`${path}["${type}"]["${key}"] ${fault}`);
     }
   }
   return value as ObjectMap;
 }
 
-function objectFault(object: unknown, type: string, key: string): string | undefined {
+function objectFault(object: unknown, type: string, key: string, namespace: string | undefined): string | undefined {
   if (!isFields(object)) return "must be an object";
   const { apiVersion, kind, metadata } = object;
   if (!isFields(metadata) || !isText(metadata.name)) return "must have a metadata.name";
   if (!isText(kind) || !isText(apiVersion) || type !== `${kind}.${apiVersion}`) {
     return "must have the kind and apiVersion of its group";
   }
+  if (namespace && metadata.namespace !== namespace) return "must be in its parent's namespace";
   // A v1 request keys children by name alone. The hooks would miss them all, and so ask for new ones.
   const expected = isText(metadata.namespace) ? `${metadata.namespace}/${metadata.name}` : metadata.name;
   return key === expected ? undefined : "must be keyed by namespace/name: set the hook's version to v2";
