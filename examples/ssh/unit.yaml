@@ -1,4 +1,4 @@
-# A unit that you can log in to. It uses the quickstart's pool, and a volume of its own.
+# A unit that you can log in to. It takes a slot of g1.1 if a pool offers one, and else runs on demand.
 apiVersion: runtime.lokiwager.io/v1alpha1
 kind: GPUUnit
 metadata:
@@ -6,6 +6,8 @@ metadata:
   namespace: runtime-instance
 spec:
   specName: g1.1
+  gpu: 1
+  memory: 512Mi
   image: busybox:1.36
   # The workload and the SSH session are the same user, so each can change the other's files.
   runAsUser: 1000
