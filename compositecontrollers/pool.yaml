@@ -4,6 +4,8 @@ metadata:
   name: gpu-runtime-pool
 spec:
   generateSelector: true
+  # After an outage of the hooks, Metacontroller alone would wait up to 16 minutes to try a parent again.
+  resyncPeriodSeconds: 300
   parentResource:
     apiVersion: runtime.lokiwager.io/v1alpha1
     resource: gpustockpools

@@ -13,13 +13,13 @@ spec:
         operations: [CREATE, UPDATE, DELETE]
   matchConditions:
     - name: is-mail
-      expression: >-
+      expression: |-
         [object, oldObject].exists(o, o != null && (
           o.metadata.name.matches('^gpu-(offer|claim|grant)-') ||
           has(o.metadata.labels) && ('runtime.lokiwager.io/mail' in o.metadata.labels || 'gpu-to' in o.metadata.labels)))
   variables:
     - name: cleanUp
-      expression: >-
+      expression: |-
         request.operation != 'CREATE' && request.userInfo.username in [
           'system:kube-controller-manager',
           'system:serviceaccount:kube-system:generic-garbage-collector',
@@ -27,7 +27,7 @@ spec:
     - name: deletesLeftover
       expression: request.operation == 'DELETE' && !has(oldObject.metadata.ownerReferences)
   validations:
-    - expression: >-
+    - expression: |-
         variables.cleanUp || variables.deletesLeftover ||
         authorizer.group('runtime.lokiwager.io').resource('gpuunits').subresource('status').check('update').allowed()
       reason: Forbidden

@@ -13,13 +13,13 @@ spec:
         operations: [CREATE, UPDATE, DELETE]
   matchConditions:
     - name: orphans-children
-      expression: >-
+      expression: |-
         request.operation == 'DELETE'
           ? request.?options.?propagationPolicy.orValue('') == 'Orphan' || request.?options.?orphanDependents.orValue(false)
           : 'orphan' in object.metadata.?finalizers.orValue([]) &&
             (oldObject == null || !('orphan' in oldObject.metadata.?finalizers.orValue([])))
   validations:
-    - expression: >-
+    - expression: |-
         authorizer.group('runtime.lokiwager.io').resource('gpuunits').subresource('status').check('update').allowed()
       reason: Forbidden
       message: A GPUUnit's workload ends with it. Leave out --cascade=orphan and the finalizer "orphan".

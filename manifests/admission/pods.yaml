@@ -13,7 +13,7 @@ spec:
         operations: [CREATE, UPDATE]
   matchConditions:
     - name: has-our-marks
-      expression: >-
+      expression: |-
         [object, oldObject].exists(o, o != null && (
           o.spec.?priorityClassName.orValue('') in ['gpu-runtime-stock', 'gpu-runtime-unit'] ||
           o.metadata.?labels.orValue({}).exists(key,
@@ -21,10 +21,10 @@ spec:
   variables:
     # The workload policy has checked the templates of these two kinds, and of no others.
     - name: fromCheckedTemplate
-      expression: >-
+      expression: |-
         object.metadata.?ownerReferences.orValue([]).exists(owner, owner.kind in ['ReplicaSet', 'Job'])
     - name: controller
-      expression: >-
+      expression: |-
         request.userInfo.username in [
           'system:kube-controller-manager',
           'system:serviceaccount:kube-system:replicaset-controller',
@@ -32,7 +32,7 @@ spec:
           'system:serviceaccount:kube-system:generic-garbage-collector']
     # A pod that lost its controller's label would be let go, and keep its GPU beside its replacement.
     - name: sameMarks
-      expression: >-
+      expression: |-
         [[object.metadata, oldObject.metadata], [oldObject.metadata, object.metadata]].all(pair,
           pair[0].?labels.orValue({}).all(key,
             !(key in ['pod-template-hash', 'controller-uid', 'batch.kubernetes.io/controller-uid'] ||
@@ -42,11 +42,11 @@ spec:
             !key.startsWith('runtime.lokiwager.io/') || pair[0].?annotations[key] == pair[1].?annotations[key]))
     # A finalizer would keep a deleted pod, and so its slot, for ever.
     - name: sameLifetime
-      expression: >-
+      expression: |-
         object.metadata.?ownerReferences == oldObject.metadata.?ownerReferences &&
         object.metadata.?finalizers.orValue([]).all(name, name in oldObject.metadata.?finalizers.orValue([]))
     - name: trusted
-      expression: >-
+      expression: |-
         authorizer.group('runtime.lokiwager.io').resource('gpuunits').subresource('status').check('update').allowed()
   validations:
     - expression: request.operation != 'CREATE' || variables.controller && variables.fromCheckedTemplate || variables.trusted
@@ -54,7 +54,7 @@ spec:
       message: >-
         Only GPU Runtime's own pods may have the priority classes gpu-runtime-stock and gpu-runtime-unit, or the labels
         runtime.lokiwager.io/*, gpu-to, gpu-unit, gpu-pool and gpu-vol-*. Remove them, or create a GPUUnit.
-    - expression: >-
+    - expression: |-
         request.operation != 'UPDATE' || variables.controller ||
         variables.sameMarks && variables.sameLifetime || variables.trusted
       reason: Forbidden

@@ -15,11 +15,11 @@ spec:
   matchConditions:
     # A Scale has none of its workload's labels or annotations, but it does show the selector.
     - name: selects-our-pods
-      expression: >-
+      expression: |-
         oldObject.?status.?selector.orValue('')
           .matches('(^|,)(runtime[.]lokiwager[.]io/[^=,]*|gpu-(unit|pool|vol-[0-9a-f]{10}))=')
   validations:
-    - expression: >-
+    - expression: |-
         authorizer.group('runtime.lokiwager.io').resource('gpuunits').subresource('status').check('update').allowed()
       reason: Forbidden
       message: GPU Runtime manages this workload. To stop a GPUUnit, set its spec.suspend.

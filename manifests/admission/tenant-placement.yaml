@@ -24,7 +24,7 @@ spec:
     - expression: "!has(object.spec.nodeName)"
       reason: Forbidden
       message: A tenant's pod goes through the scheduler. Replace spec.nodeName with a nodeSelector or node affinity.
-    - expression: >-
+    - expression: |-
         object.spec.?affinity.?podAntiAffinity.?requiredDuringSchedulingIgnoredDuringExecution.orValue([]).all(term,
           !has(term.namespaceSelector) && term.?namespaces.orValue([]).all(name, name == request.namespace))
       reason: Forbidden

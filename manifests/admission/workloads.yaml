@@ -19,7 +19,7 @@ spec:
   variables:
     # Whether the new and the old object carry any of our marks.
     - name: marked
-      expression: >-
+      expression: |-
         [object, oldObject].map(o, o != null && (
           o.metadata.?annotations['runtime.lokiwager.io/ledger'].hasValue() ||
           o.metadata.?ownerReferences.orValue([]).exists(owner, owner.apiVersion.startsWith('runtime.lokiwager.io/')) ||
@@ -29,14 +29,14 @@ spec:
     - name: wasOurs
       expression: variables.marked[1] && has(oldObject.metadata.ownerReferences)
     - name: upkeep
-      expression: >-
+      expression: |-
         (variables.marked[1] || request.resource.resource == 'replicasets') && request.userInfo.username in [
           'system:kube-controller-manager',
           'system:serviceaccount:kube-system:deployment-controller',
           'system:serviceaccount:kube-system:generic-garbage-collector',
           'system:serviceaccount:kube-system:namespace-controller']
     - name: trusted
-      expression: >-
+      expression: |-
         authorizer.group('runtime.lokiwager.io').resource('gpuunits').subresource('status').check('update').allowed()
   validations:
     - expression: "!variables.wasOurs || variables.upkeep || variables.trusted"
@@ -52,7 +52,7 @@ spec:
         runtime.lokiwager.io/ledger, or one of its kinds as an owner. Remove them, or create a GPUUnit.
     # Metacontroller adopts whatever has a parent's UID in its label controller-uid, and would merge our
     # priority and placement into a tenant's containers. So nobody is trusted to do this.
-    - expression: >-
+    - expression: |-
         request.operation != 'UPDATE' || variables.marked[1] ||
         !object.metadata.?ownerReferences.orValue([]).exists(owner, owner.apiVersion.startsWith('runtime.lokiwager.io/'))
       reason: Forbidden

@@ -8,7 +8,7 @@ import type { Json } from "../../harness/connection.ts";
 import { run } from "../../harness/process.ts";
 
 /** The files that Git has or would take, from the repository's root. */
-export async function repositoryFiles() {
+async function repositoryFiles() {
   const list = async (...flags: string[]) =>
     (await run(["git", "ls-files", "-z", ...flags], { cwd: packagePath() })).split("\0").filter(Boolean);
   const deleted = new Set(await list("--deleted"));
