@@ -39,7 +39,7 @@ describe("the hook routes", () => {
     expect(relatedResources).toContainEqual(expect.objectContaining({ resource: "configmaps" }));
   });
 
-  const service = { apiVersion: "v1", kind: "Service", metadata: { name: "web", namespace: "a" } };
+  const service = { apiVersion: "v1", kind: "Service", metadata: { name: "web", namespace: "runtime-instance" } };
   it.each([
     ["", "the body is not valid JSON"],
     ['{"parent": 1,}', "the body is not valid JSON (at position 13)"],
@@ -52,10 +52,13 @@ describe("the hook routes", () => {
     ],
     [{ parent }, "children must be a JSON object"],
     [{ ...request, related: { "Pod.v1": [] } }, 'related["Pod.v1"] must be a JSON object'],
-    [{ parent, children: { "Service.v1": { "a/web": null } } }, 'children["Service.v1"]["a/web"] must be an object'],
     [
-      { parent, children: { "Pod.v1": { "a/web": service } } },
-      'children["Pod.v1"]["a/web"] must have the kind and apiVersion of its group',
+      { parent, children: { "Service.v1": { "runtime-instance/web": null } } },
+      'children["Service.v1"]["runtime-instance/web"] must be an object',
+    ],
+    [
+      { parent, children: { "Pod.v1": { "runtime-instance/web": service } } },
+      'children["Pod.v1"]["runtime-instance/web"] must have the kind and apiVersion of its group',
     ],
     [
       { parent, children: { "Service.v1": { web: service } } },
@@ -95,6 +98,13 @@ describe("a hook that throws", () => {
       error: "RangeError: out of slots",
     });
   });
+});
+
+it("turns an answer that leaves out a PVC into a 500", async () => {
+  const forgetful = { ...hooksByKind.GPUStorage, sync: () => ({ children: [], status: {} }) };
+  const { post, logs } = serve({ hooks: { GPUStorage: forgetful } });
+  expect((await post("/storage/sync", cluster.request("GPUStorage", "data"))).status).toBe(500);
+  expect(logs[0]).toContain("the answer would delete PersistentVolumeClaim data");
 });
 
 describe("logs and error bodies", () => {

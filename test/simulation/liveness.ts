@@ -1,0 +1,197 @@
+import { keyFor, keyOf, type Stored } from "../../cli/memory/api/kinds.ts";
+import { claimKeysOf, homeOf } from "../../cli/memory/kubernetes/volumes.ts";
+import { address } from "../../hooks/grants/mail.ts";
+import { isReady, isTerminating } from "../../hooks/kube/diagnosis.ts";
+import { ANNOTATION, LABEL, ROUTE } from "../../hooks/kube/labels.ts";
+import type { Pod } from "../../hooks/kube/objects.ts";
+import type { Parent } from "../../hooks/kube/protocol.ts";
+import { conditionOf } from "../../hooks/kube/status.ts";
+import { livingParentOf, occupies, Violation } from "./safety.ts";
+import { isGuard, isUnitPod, STOCK, type World } from "./world.ts";
+
+// Whether a unit can be served is worked out from nodes, pods and volumes, not from what its status claims.
+
+const reasonOf = (parent: Parent) => conditionOf(parent, "Ready")?.reason;
+const saysReady = (parent: Parent): boolean => conditionOf(parent, "Ready")?.status === "True";
+const telling = (parent: Parent): string =>
+  `${keyOf(parent)} says ${reasonOf(parent)}: ${conditionOf(parent, "Ready")?.message}`;
+const mountKeys = ({ metadata, spec }: Parent): string[] =>
+  spec.storageMounts.map(({ name }) => keyFor(metadata.namespace, name));
+const wantsGpu = (pod: Pod): boolean => pod.spec?.containers[0]?.resources?.limits?.["nvidia.com/gpu"] !== undefined;
+
+/** The first thing that is not as it should be in a cluster at rest. */
+export function unfinishedBusiness(world: World): Violation | undefined {
+  const { api } = world;
+  const pods = api.list("Pod");
+  const units = api.list("GPUUnit");
+  const openNodes = api
+    .list("Node")
+    .filter(({ spec }) => !spec?.unschedulable)
+    .map(({ metadata }) => metadata.name);
+  const freeNodes = openNodes.filter(
+    (node) =>
+      pods.filter((pod) => occupies(pod) && wantsGpu(pod) && pod.spec?.nodeName === node).length < world.gpusPerNode,
+  );
+  const podOf = (unit: Parent) =>
+    pods.find(
+      (pod) => isUnitPod(pod) && isReady(pod) && pod.metadata.annotations?.[ANNOTATION.unitUid] === unit.metadata.uid,
+    );
+  const isStopped = ({ spec }: Parent): boolean => spec.suspend || Date.parse(spec.expiresAt) <= api.now;
+  const homesOf = (keys: string[]): string[] =>
+    keys.flatMap((key) => api.get("PersistentVolumeClaim", key) ?? []).flatMap((claim) => homeOf(api, claim) ?? []);
+  const reaches = (keys: string[], node: string | undefined): boolean =>
+    openNodes.includes(node ?? "") && homesOf(keys).every((home) => home === node);
+  const grants = api
+    .list("ConfigMap")
+    .flatMap((letter) => (letter.data?.grant ? [{ letter, ...JSON.parse(letter.data.grant) }] : []));
+  const placeholdersOf = (pool: Parent): Pod[] =>
+    pods.filter(
+      (pod) =>
+        pod.metadata.labels?.[LABEL.pool] &&
+        pod.metadata.labels[ROUTE.pool] === address.pool(pool.metadata) &&
+        isReady(pod),
+    );
+  const offering = (namespace: string, specName: string) =>
+    api
+      .list("GPUStockPool")
+      .find(
+        (pool) =>
+          pool.metadata.namespace === namespace &&
+          pool.spec.specName === specName &&
+          reasonOf(pool) !== "SpecNameTaken",
+      );
+
+  const isBroken = (key: string): boolean => {
+    const claim = api.get("PersistentVolumeClaim", key);
+    return !claim || isTerminating(claim) || claim.status?.phase === "Lost";
+  };
+
+  /** Why the unit cannot run its spec. */
+  function obstacleTo(unit: Parent): string | undefined {
+    const mounts = mountKeys(unit);
+    if (mounts.some((key) => isBroken(key) || !saysReady(api.get("GPUStorage", key) ?? unit))) return "storage";
+    const othersHold = (key: string): boolean =>
+      grants.some((grant) => grant.exclusive && `a/${grant.storage}` === key && grant.unit.uid !== unit.metadata.uid);
+    if (mounts.some(othersHold)) return "storage in use";
+    const own = podOf(unit);
+    if (own && reaches(mounts, own.spec?.nodeName)) return undefined;
+    const slot = grants.find((grant) => grant.pool && grant.unit.uid === unit.metadata.uid);
+    if (slot && !reaches(mounts, slot.node)) return "volume out of reach";
+    if (unit.status?.source === "OnDemand")
+      return freeNodes.some((node) => reaches(mounts, node)) ? undefined : "capacity";
+    const pool = offering(unit.metadata.namespace, unit.spec.specName) ?? offering(STOCK, unit.spec.specName);
+    if (!pool) return unit.spec.gpu && unit.status?.source !== "Stock" ? undefined : "no pool";
+    return placeholdersOf(pool).some((pod) => reaches(mounts, pod.spec?.nodeName)) ? undefined : "capacity";
+  }
+
+  /** A unit may hold a storage while it waits for a later one or for a GPU, but waits must not form a cycle. */
+  function waitsForItself(unit: Parent, seen: Parent[] = []): boolean {
+    if (seen.includes(unit)) return unit === seen[0];
+    const blockers = grants.filter(
+      (grant) =>
+        grant.exclusive && grant.unit.uid !== unit.metadata.uid && mountKeys(unit).includes(`a/${grant.storage}`),
+    );
+    return blockers.some((grant) =>
+      units.some((holder) => holder.metadata.uid === grant.unit.uid && waitsForItself(holder, [...seen, unit])),
+    );
+  }
+
+  function unitFault(unit: Parent): Violation | false {
+    const pod = podOf(unit);
+    if (isStopped(unit))
+      return (unit.status?.phase !== "Suspended" || !!pod) && new Violation("a suspended unit goes on", telling(unit));
+    if (saysReady(unit)) {
+      const isCurrent =
+        pod?.spec?.containers[0]?.image === unit.spec.image &&
+        `${claimKeysOf(pod).sort()}` === `${mountKeys(unit).sort()}`;
+      return !isCurrent && new Violation("a unit is Ready without a pod of its spec", telling(unit));
+    }
+    if (waitsForItself(unit)) return new Violation("units wait for each other", telling(unit));
+    return !obstacleTo(unit) && new Violation("a unit that can be served is not Ready", telling(unit));
+  }
+
+  function storageFault(storage: Parent): Violation | false {
+    const key = keyOf(storage);
+    if (isBroken(key))
+      return (
+        reasonOf(storage) !== "StorageClaimLost" && new Violation("a lost volume is not reported", telling(storage))
+      );
+    if (saysReady(storage) || reasonOf(storage) === "StoragePrepareFailed") return false;
+    const sourceKey = storage.spec.prepare?.fromStorageName && `a/${storage.spec.prepare.fromStorageName}`;
+    const source = sourceKey && api.get("GPUStorage", sourceKey);
+    const holder = pods.find((pod) => isUnitPod(pod) && occupies(pod) && claimKeysOf(pod).includes(sourceKey));
+    const nodes = holder ? [holder.spec?.nodeName] : openNodes;
+    const isHeldUp =
+      (sourceKey && !(source && saysReady(source))) || !nodes.some((node) => reaches([key, sourceKey ?? key], node));
+    return !isHeldUp && new Violation("a storage that can be prepared is not Ready", telling(storage));
+  }
+
+  function poolFault(pool: Parent): Violation | false {
+    if (reasonOf(pool) === "SpecNameTaken")
+      return (
+        !offering(pool.metadata.namespace, pool.spec.specName) &&
+        new Violation("no pool takes a free specName", telling(pool))
+      );
+    const taken = grants.filter(
+      (grant) => grant.pool && keyFor(grant.pool.namespace, grant.pool.name) === keyOf(pool),
+    ).length;
+    const warm = placeholdersOf(pool).length;
+    const wanted = Math.max(0, pool.spec.replicas - taken);
+    const counts = `${warm} warm and ${taken} taken of ${pool.spec.replicas}; ${JSON.stringify({ ...pool.status, conditions: undefined })}`;
+    const isGuarded = (node: string): boolean => pods.some((pod) => isGuard(pod) && pod.spec?.nodeName === node);
+    if (warm > wanted || (warm < wanted && !freeNodes.every(isGuarded)))
+      return new Violation("a slot is leaked", `${keyOf(pool)} has ${counts}`);
+    return (
+      (pool.status?.available !== warm || pool.status.allocated !== taken) &&
+      new Violation("a pool miscounts", `${keyOf(pool)} has ${counts}`)
+    );
+  }
+
+  /** A grant or guard has a purpose only while its unit runs on it, or is kept from running by something else. */
+  function leftover(
+    object: Stored,
+    unitUid: string | undefined,
+    isInUse: (pod: Pod) => boolean,
+    isVolume = false,
+  ): Violation | false {
+    const unit = units.find(({ metadata }) => metadata.uid === unitUid);
+    const pod = unit && podOf(unit);
+    const obstacle = unit && !isStopped(unit) && !saysReady(unit) && obstacleTo(unit);
+    const isWanted = (pod && isInUse(pod)) || (isVolume ? obstacle : obstacle === "volume out of reach");
+    return (
+      !isWanted &&
+      new Violation(
+        `a ${isGuard(object) ? "guard" : "grant"} is left over`,
+        `${keyOf(object)}; ${unit && telling(unit)}`,
+      )
+    );
+  }
+
+  const children = api.all().filter(({ metadata }) => metadata.ownerReferences);
+  return [
+    ...children.map(
+      (child) =>
+        !isTerminating(child) &&
+        !livingParentOf(world, child) &&
+        new Violation("a child outlives its parent", keyOf(child)),
+    ),
+    ...api
+      .list("GPUStorage")
+      .filter((storage) => !isTerminating(storage))
+      .map(storageFault),
+    ...units.map(unitFault),
+    ...grants.map(({ letter, unit, id, storage }) =>
+      leftover(
+        letter,
+        unit.uid,
+        (pod) =>
+          storage ? claimKeysOf(pod).includes(`a/${storage}`) : pod.metadata.annotations?.[ANNOTATION.grant] === id,
+        !!storage,
+      ),
+    ),
+    ...pods
+      .filter(isGuard)
+      .map((guard) => leftover(guard, guard.metadata.annotations?.[ANNOTATION.unitUid], () => false)),
+    ...api.list("GPUStockPool").map(poolFault),
+  ].find((fault) => fault !== false);
+}

@@ -1,0 +1,64 @@
+import type { HooksByKind } from "../../hooks/index.ts";
+import { ACTIONS, aimed, stopFaults } from "./events.ts";
+import type { Event, History } from "./history.ts";
+import { unfinishedBusiness } from "./liveness.ts";
+import { Violation, watchExclusion, watchRestarts } from "./safety.ts";
+import { watchVolumes } from "./volumes.ts";
+import { World } from "./world.ts";
+
+export interface PlayOptions {
+  hooks?: Partial<HooksByKind>;
+  /** Sees the world before anything happens in it, and each event as it comes. */
+  observe?: (world: World) => ((event: Event | { type: string }) => void) | undefined;
+}
+
+/** Longer than the longest back-off, of Metacontroller or of a unit, twice over. */
+const RECOVERY_SECONDS = 3000;
+const LOOK_EVERY_SECONDS = 20;
+
+/** Plays a history, and throws the first Violation. */
+export function play(history: History, { hooks, observe }: PlayOptions = {}): void {
+  const world = new World(history.gpusPerNode, hooks);
+  const announce = observe?.(world);
+  for (const watcher of [watchExclusion, watchRestarts, watchVolumes]) world.api.watch(watcher(world));
+
+  function happen(drawn: Event): void {
+    const event = aimed(world, drawn);
+    announce?.(event);
+    world.byHand = true;
+    ACTIONS[event.type](world, event as never);
+    world.byHand = false;
+  }
+
+  happen({ type: "applyPool", ...history.pool });
+  for (const storage of history.storages) happen({ type: "applyStorage", ...storage });
+  for (const unit of history.units) happen({ type: "applyUnit", ...unit });
+  if (history.settled) world.settle();
+  happen({ type: "weather", ...history.weather });
+  for (const { event, turns, seed } of history.steps) {
+    world.seed = seed;
+    happen(event);
+    world.takeTurns(turns);
+  }
+
+  announce?.({ type: "faults stop" });
+  stopFaults(world);
+  recover(world);
+}
+
+function recover(world: World): void {
+  let fault = unfinishedBusiness(world.settle());
+  for (let waited = 0; fault && waited < RECOVERY_SECONDS; waited += LOOK_EVERY_SECONDS) {
+    fault = unfinishedBusiness(world.advance(LOOK_EVERY_SECONDS));
+  }
+  if (fault) throw fault;
+}
+
+export function ruleBrokenBy(history: History, options?: PlayOptions): string | undefined {
+  try {
+    play(history, options);
+    return undefined;
+  } catch (error) {
+    return error instanceof Violation ? error.rule : String(error);
+  }
+}
