@@ -17,16 +17,22 @@ import {
 } from "./stock/scene.ts";
 
 const RUNS = 5;
+// After failed calls, Metacontroller may leave a unit alone until its periodic resync.
+const PAST_A_RESYNC_SECONDS = 240;
 
 describeCluster("stock under load", { nodes: nodesNamed("gpu", 20) }, (cluster) => {
   keepWatch(cluster);
   beforeAll(() => cluster.namespace("rivals"));
 
   const untilReadyCount = (count) =>
-    cluster.until(`${count} units to be Ready`, async () => {
-      const ready = await readyUnits(cluster);
-      return ready.length === count && ready;
-    });
+    cluster.until(
+      `${count} units to be Ready`,
+      async () => {
+        const ready = await readyUnits(cluster);
+        return ready.length === count && ready;
+      },
+      PAST_A_RESYNC_SECONDS,
+    );
 
   it(`keeps 20 GPUs from 20 queued rivals, through the handoff and a change of image, ${RUNS} times`, async () => {
     // A pod that takes a while to stop leaves its successor in the scheduler's back-off, where rivals overtake it.
@@ -114,6 +120,6 @@ describeCluster("stock under load", { nodes: nodesNamed("gpu", 20) }, (cluster) 
       await cluster.until("the guards to go", async () => (await guards(cluster)).length === 0);
       expect(await grants(cluster)).toHaveLength(10);
     },
-    600_000,
+    900_000,
   );
 });
