@@ -91,6 +91,9 @@ export const podsOfLaunch = (pods: Pod[], { launch, holdings }: Ledger): Pod[] =
       annotations?.[ANNOTATION.launch] === String(launch) && annotations[ANNOTATION.grant] === holdings.slot?.id,
   );
 
+/** A second witness before a pod is stopped: our view of pods may be old, but a write on an old Deployment fails. */
+export const reportsReadyPod = ({ deployment }: ObservedUnit): boolean => Boolean(deployment?.status?.readyReplicas);
+
 export const isPlaced = (pod: Pod): boolean => isLive(pod) && Boolean(pod.spec?.nodeName);
 
 /** A pod that has been told to stop, and still has its GPU and volumes. */

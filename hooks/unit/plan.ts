@@ -5,7 +5,7 @@ import { secondsSince, soonest } from "../kube/time.ts";
 import { accept, mustWithdraw, nextNeed } from "./acquire.ts";
 import { type Launch, planLaunch } from "./launch.ts";
 import { isLaunched, type Ledger, stopKeeping } from "./ledger.ts";
-import { asksAnything, isPlaced, NO_ASKS, type ObservedUnit } from "./observe.ts";
+import { asksAnything, isPlaced, NO_ASKS, type ObservedUnit, reportsReadyPod } from "./observe.ts";
 import { chooseSource, type Source } from "./source.ts";
 import { type Stall, setbackFor } from "./stall.ts";
 import { firstMissing, risksDeadlock, storageFault, storagesOf } from "./storages.ts";
@@ -77,7 +77,7 @@ function holdingsToKeep(
   if (isLaunched(seen.ledger)) {
     // The Deployment would start its next pod on whatever volume has that name by then.
     const mounted = storages.filter((name) => volumes.some(({ storage }) => storage === name));
-    const lostVolume = !seen.pods.some(isPlaced) && storageFault(seen, mounted, true);
+    const lostVolume = !seen.pods.some(isPlaced) && !reportsReadyPod(seen) && storageFault(seen, mounted, true);
     return lostVolume || risksDeadlock(unit, seen, storages) ? rest : undefined;
   }
 

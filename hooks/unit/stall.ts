@@ -7,7 +7,7 @@ import type { Pod } from "../kube/objects.ts";
 import type { HookContext } from "../kube/protocol.ts";
 import { latest, secondsSince, timeAfter } from "../kube/time.ts";
 import { isLaunched } from "./ledger.ts";
-import { isStopping, type ObservedUnit, podsOfLaunch } from "./observe.ts";
+import { isStopping, type ObservedUnit, podsOfLaunch, reportsReadyPod } from "./observe.ts";
 
 /** A slot that the unit holds and cannot use. Only what Kubernetes has refused counts, never mere slowness. */
 export interface Stall {
@@ -41,7 +41,7 @@ export function stallOf(seen: ObservedUnit, { now, settings }: HookContext): Sta
 function evidenceOf(seen: ObservedUnit, now: Date, timeout: number): { trouble: Trouble; since?: string } | undefined {
   const pods = podsOfLaunch(seen.pods, seen.ledger);
   const live = pods.findLast(isLive);
-  if (live?.status?.containerStatuses?.length) return undefined;
+  if (live?.status?.containerStatuses?.length || reportsReadyPod(seen)) return undefined;
 
   const rejected = pods.filter(wasRejectedByNode);
   const lastRejected = rejected.at(-1);

@@ -17,6 +17,13 @@ describe("a unit on a slot", () => {
     expect(cluster.pods({ guard: "u" })).toEqual([]);
   });
 
+  it("P7: keeps it while an old view of pods still shows the running one as unschedulable", () => {
+    const cluster = clusterWith(aNode("only"), aPool("p"), aUnit("u")).lingerPods({ unit: "u" }, 10);
+    cluster.deletePods({ unit: "u" }).advance(6).lag("Pod").advance(10);
+    const { uid } = cluster.pod({ unit: "u" }).metadata;
+    expect(cluster.advance(300).pod({ unit: "u" }).metadata.uid).toBe(uid);
+  });
+
   it("keeps its old pod until it sees the guard, or has waited for it", () => {
     const cluster = clusterWith(aPool("p"), aUnit("u", { image: "old:1" }));
     cluster.refuse(({ metadata }) => metadata.labels?.[LABEL.guard] && "no guards");
