@@ -1,4 +1,4 @@
-import { Agent, type IncomingMessage } from "node:http";
+import { Agent } from "node:http";
 import type { Context } from "hono";
 import type { StatusCode } from "hono/utils/http-status";
 import { proxyFetch } from "httpxy";
@@ -7,15 +7,9 @@ import { ApiError } from "../errors.ts";
 import type { Cluster } from "../kube/cluster.ts";
 import type { StorageAddress } from "./address.ts";
 import { replyHeaders, requestHeaders } from "./headers.ts";
+import { PacedResponse } from "./stream.ts";
 
 const FIRST_BYTE_TIMEOUT_MS = 60_000;
-
-/** Reads only as fast as the client does. On Node 20 the default, `Readable.toWeb`, queues 16,384 chunks ahead. */
-class PacedResponse extends Response {
-  constructor(body: IncomingMessage | null, init: ResponseInit) {
-    super(body && ReadableStream.from(body), init);
-  }
-}
 
 export async function forward(c: Context, cluster: Cluster, address: StorageAddress): Promise<Response> {
   const { namespace, name, path } = address;

@@ -10,7 +10,7 @@ import { defaultGatewaySettings } from "../../gateway/settings.ts";
 const keyOf = ({ kind, metadata }) => `${kind}/${metadata.namespace}/${metadata.name}`;
 
 /** Unique names, versions and a hook for refusals. Every call yields first, so that requests interleave. */
-export class FakeCluster {
+class FakeCluster {
   objects = new Map();
   writes = [];
   /** Returns a status to refuse the call with. */
