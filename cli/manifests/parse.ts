@@ -43,6 +43,13 @@ function refuseControlCharacters(text: string): void {
   throw new SyntaxFault(message, offset);
 }
 
+function syntaxFix({ code, message, pos }: YAMLError, text: string): string {
+  const [line = ""] = text.slice(text.lastIndexOf("\n", pos[0] - 1) + 1).split("\n", 1);
+  if (line.includes("\u00A0")) return "this line has a no-break space, as pasted from a web page; type a plain space";
+  if (/^\s*\/\//.test(line)) return "kubectl takes no // comments; remove it, or use # in YAML";
+  return SYNTAX_FIXES[code] ?? `is not valid YAML: ${message}`;
+}
+
 function syntaxTree({ text, offset }: Chunk): ParsedNode | null {
   const { contents, errors } = parseDocument(text, {
     schema: "failsafe",
@@ -52,20 +59,19 @@ function syntaxTree({ text, offset }: Chunk): ParsedNode | null {
   });
   // Later errors mostly follow from the first.
   const [error] = errors;
-  if (error)
-    throw new SyntaxFault(SYNTAX_FIXES[error.code] ?? `is not valid YAML: ${error.message}`, offset + error.pos[0]);
+  if (error) throw new SyntaxFault(syntaxFix(error, text), offset + error.pos[0]);
   return contents;
 }
 
-/** The objects in a document, with their paths in it: the document itself, or the items of a List. */
+/** The objects in a document, with their paths in it: the document itself, or its `items`, whatever its kind. */
 function objectsIn(value: unknown, path: Path): { object: Fields; path: Path }[] {
   if (!isFields(value)) return [];
   const { apiVersion, kind, items } = value;
-  if (typeof kind !== "string" || !kind.endsWith("List") || !Array.isArray(items)) return [{ object: value, path }];
+  if (typeof kind !== "string" || !Array.isArray(items)) return [{ object: value, path }];
   return items.flatMap((item, index) => {
     // The items of a typed list, such as GPUUnitList, may leave their type out.
     if (kind !== "List" && isFields(item) && !item.kind && !item.apiVersion) {
-      Object.assign(item, { apiVersion, kind: kind.slice(0, -"List".length) });
+      Object.assign(item, { apiVersion, kind: kind.replace(/List$/, "") });
     }
     return objectsIn(item, [...path, "items", index]);
   });

@@ -3,6 +3,7 @@ import fengari from "fengari";
 import { parse } from "yaml";
 import { packagePath } from "../../cli/package-path.ts";
 import { GROUP } from "../../hooks/api/group.ts";
+import type { Json } from "../harness/connection.ts";
 
 const { lua, lauxlib, lualib, to_luastring: bytes } = fengari;
 
@@ -51,7 +52,7 @@ function push(state, value) {
 /** An empty table may be a list or a map, so Argo CD asks the object that went in. */
 function pop(state, original?) {
   const type = lua.lua_type(state, -1);
-  let value;
+  let value: Json;
   if (type === lua.LUA_TSTRING) value = lua.lua_tojsstring(state, -1);
   if (type === lua.LUA_TNUMBER) value = lua.lua_tonumber(state, -1);
   if (type === lua.LUA_TBOOLEAN) value = lua.lua_toboolean(state, -1);

@@ -27,6 +27,7 @@ describe("files as people save them", () => {
     ["UTF-16 big-endian", Buffer.from(`\uFEFF${text}`, "utf16le").swap16()],
     ["a mark after a separator, as cat leaves it", text.replace("kind: B", "\uFEFFkind: B")],
     ["a List", JSON.stringify({ kind: "List", items: objects }, null, "\t")],
+    ["a list whose kind is misspelt", JSON.stringify({ kind: "LIST", items: objects })],
     ["a List in a List", JSON.stringify({ kind: "List", items: [{ kind: "List", items: objects }] })],
     ["a stream of JSON", objects.map((object) => JSON.stringify(object)).join("\n")],
     ["JSON between separators", objects.map((object) => JSON.stringify(object)).join("\n---\n")],
@@ -50,6 +51,8 @@ describe("files as people save them", () => {
     ["UTF-16 with no mark", Buffer.from(text, "utf16le"), "save it as UTF-8"],
     ["an object that kubectl would drop after three dots", "kind: A\n...\nkind: B", "3:1: error: kubectl ignores"],
     ["objects that kubectl would drop after a CR", "kind: A\r---\rkind: B", "warning: with only CR"],
+    ["a no-break space", "kind:\u00A0A\nspec: {}", "1:1: error: this line has a no-break space"],
+    ["a comment in JSON", '// a\n{"kind": "A",\n"spec": {}}', "no // comments"],
     ["a bare list of objects", '[{"apiVersion": "v1", "metadata": {}}]', "use kind: List"],
   ])("speaks of %s", (_, content, words) => {
     expect(problemsIn(content)).toEqual([expect.stringContaining(words)]);
