@@ -1,4 +1,4 @@
-import type { GPUStorage, StorageStatus } from "../api/storage.ts";
+import type { AccessorReason, GPUStorage, StorageStatus } from "../api/storage.ts";
 import { isReady, workloadTrouble } from "../kube/diagnosis.ts";
 import { echo, lastApplied } from "../kube/echo.ts";
 import { ANNOTATION } from "../kube/labels.ts";
@@ -46,7 +46,12 @@ export function planAccessor(seen: Seen, users: Users, settings: Settings): Acce
   return {
     children: claim ? [deployment, accessorService(storage)] : [],
     status: claim ? { phase, serviceName, accessURL } : { phase },
-    fact: { type: "AccessorReady", holds: phase === "Ready", reason: `StorageAccessor${phase}`, message },
+    fact: {
+      type: "AccessorReady",
+      holds: phase === "Ready",
+      reason: `StorageAccessor${phase}` satisfies AccessorReason,
+      message,
+    },
   };
 }
 

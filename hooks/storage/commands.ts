@@ -5,7 +5,7 @@ import { OWNER_LABEL } from "./labels.ts";
 
 // The lines that status messages offer, ready to paste.
 
-const labelCommand = ({ metadata }: Parent, label: string): string =>
+const labelCommand = ({ metadata }: KubeObject, label: string): string =>
   `kubectl label pvc ${metadata.name} -n ${metadata.namespace} --overwrite ${label}`;
 
 export const borrowCommand = (storage: Parent): string =>
@@ -13,6 +13,8 @@ export const borrowCommand = (storage: Parent): string =>
 
 export const adoptCommand = (storage: Parent): string =>
   labelCommand(storage, `${OWNER_LABEL}=${storage.metadata.uid}`);
+
+export const releaseCommand = (claim: KubeObject): string => labelCommand(claim, `${OWNER_LABEL}-`);
 
 export const recoverCommand = ({ metadata }: Parent): string =>
   `kubectl annotate gpustorage ${metadata.name} -n ${metadata.namespace} --overwrite ${ANNOTATION.recoveryNonce}=$(date +%s)`;

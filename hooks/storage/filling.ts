@@ -1,4 +1,4 @@
-import type { StorageStatus } from "../api/storage.ts";
+import type { PrepareReason, StorageStatus } from "../api/storage.ts";
 import { echo } from "../kube/echo.ts";
 import type { Job } from "../kube/objects.ts";
 import type { HookContext } from "../kube/protocol.ts";
@@ -38,9 +38,9 @@ export function planFilling(seen: Seen, context: HookContext): Filling {
   return reported(seen, { progress, jobs: named.map(echo), phase: "Pending", message: "Waiting for the volume." });
 }
 
-const prepared = (reason: string, message: string): Fact => ({ type: "Prepared", holds: true, reason, message });
+const prepared = (reason: PrepareReason, message: string): Fact => ({ type: "Prepared", holds: true, reason, message });
 
-const untouched = (reason: string, message: string): Filling => ({
+const untouched = (reason: PrepareReason, message: string): Filling => ({
   progress: undefined,
   jobs: [],
   status: { phase: "NotRequested", recoveryPhase: "None" },
@@ -79,7 +79,7 @@ function reported({ storage, attempt, progress }: Seen, { phase, message, ...ste
     fact: {
       type: "Prepared",
       holds: false,
-      reason: `StoragePrepare${phase}`,
+      reason: `StoragePrepare${phase}` satisfies PrepareReason,
       message: failed ? `${message} ${remedy}` : message,
     },
   };

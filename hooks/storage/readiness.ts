@@ -2,7 +2,7 @@ import type { StorageReason, StorageStatus } from "../api/storage.ts";
 import { isTerminating } from "../kube/diagnosis.ts";
 import { type Fact, firstVerdict, listOf, type Rule } from "../kube/status.ts";
 import { isBound } from "./claim.ts";
-import { adoptCommand, borrowCommand, describeCommand } from "./commands.ts";
+import { adoptCommand, borrowCommand, describeCommand, releaseCommand } from "./commands.ts";
 import type { Seen } from "./observe.ts";
 
 export interface Verdict {
@@ -73,8 +73,13 @@ const rules: Rule<Judged, Verdict>[] = [
 ];
 
 /** Units are given the volume only while this says Ready. */
-export const judgeStorage = (seen: Judged): Verdict =>
-  firstVerdict(rules, seen) ?? ready(seen, "StorageReady", "The volume is ready.");
+export function judgeStorage(seen: Judged): Verdict {
+  const verdict = firstVerdict(rules, seen) ?? ready(seen, "StorageReady", "The volume is ready.");
+  const [stray] = seen.volume.strays;
+  if (!stray) return verdict;
+  const warning = `PVC ${stray.metadata.name} has this storage's owner label too, and would be deleted with it. To keep it, run \`${releaseCommand(stray)}\`.`;
+  return { ...verdict, message: `${verdict.message} ${warning}` };
+}
 
 function ready({ storage, volume, prepared }: Judged, reason: StorageReason, message: string): Verdict {
   const notes = [

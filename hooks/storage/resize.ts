@@ -1,4 +1,4 @@
-import type { GPUStorage } from "../api/storage.ts";
+import type { GPUStorage, ResizeReason } from "../api/storage.ts";
 import type { PersistentVolumeClaim, StorageClass } from "../kube/objects.ts";
 import { compareQuantities } from "../kube/quantity.ts";
 import { type Fact, firstVerdict, type Rule } from "../kube/status.ts";
@@ -37,7 +37,7 @@ export function planResize(storage: GPUStorage, volume: Volume, storageClass: St
 const rules: Rule<Seen, Resize>[] = [
   ({ size, capacity }) =>
     compareQuantities(capacity, size) >= 0 && {
-      fact: { type: "Resized", holds: true, reason: "StorageResized", message: `The volume holds ${capacity}.` },
+      fact: resized("StorageResized", `The volume holds ${capacity}.`),
     },
   (seen) => seen.borrowed && refused(seen, `the storage does not own the PVC (\`${adoptCommand(seen.storage)}\`)`),
   (seen) =>
@@ -61,13 +61,18 @@ const rules: Rule<Seen, Resize>[] = [
 const conditionOn = (claim: PersistentVolumeClaim, wanted: string): { message?: string } | undefined =>
   claim.status?.conditions?.find(({ type, status }) => type === wanted && status === "True");
 
-const resizing = (message: string): Fact => ({ type: "Resized", holds: false, reason: "StorageResizing", message });
+const resized = (reason: ResizeReason, message: string): Fact => ({
+  type: "Resized",
+  holds: reason === "StorageResized",
+  reason,
+  message,
+});
+
+const resizing = (message: string): Fact => resized("StorageResizing", message);
 
 const refused = ({ size, capacity }: Seen, cause: string): Resize => ({
-  fact: {
-    type: "Resized",
-    holds: false,
-    reason: "StorageResizeRefused",
-    message: `The volume cannot grow to ${size}: ${cause}. Set spec.size back to ${capacity}, or copy it into a larger storage with prepare.fromStorageName.`,
-  },
+  fact: resized(
+    "StorageResizeRefused",
+    `The volume cannot grow to ${size}: ${cause}. Set spec.size back to ${capacity}, or copy it into a larger storage with prepare.fromStorageName.`,
+  ),
 });

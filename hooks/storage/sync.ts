@@ -1,7 +1,7 @@
 import { parseStorage } from "../api/parse.ts";
 import type { StorageStatus } from "../api/storage.ts";
 import { arbitrateVolume } from "../grants/volumes.ts";
-import { echoChildren } from "../kube/echo.ts";
+import { echo, echoChildren } from "../kube/echo.ts";
 import type { PersistentVolumeClaim } from "../kube/objects.ts";
 import type {
   CustomizeRequest,
@@ -42,6 +42,7 @@ function sync(request: SyncRequest, context: HookContext): SyncResponse {
 
   const children = [
     ...renderClaim(seen, filling, resize),
+    ...seen.volume.strays.map(echo),
     ...volumeReceipt(storage, seen.volume),
     ...filling.jobs,
     ...accessor.children,

@@ -1,9 +1,9 @@
 import type { StorageStatus } from "../api/storage.ts";
-import { isTerminating } from "../kube/diagnosis.ts";
+import { isTerminating, oldestFirst } from "../kube/diagnosis.ts";
 import { LABEL } from "../kube/labels.ts";
 import { childName, digest } from "../kube/names.ts";
 import type { ConfigMap, PersistentVolumeClaim } from "../kube/objects.ts";
-import { objectNamed, type Parent, type SyncRequest } from "../kube/protocol.ts";
+import { objectNamed, objectsOf, type Parent, type SyncRequest } from "../kube/protocol.ts";
 import { conditionOf } from "../kube/status.ts";
 import { childMetadata } from "./labels.ts";
 
@@ -32,6 +32,8 @@ export interface Volume {
   receipted: boolean;
   /** The storage has had a PVC. */
   existed: boolean;
+  /** Other PVCs that Metacontroller has made our children, such as a clone that kept its labels. */
+  strays: PersistentVolumeClaim[];
 }
 
 export function observeVolume(request: SyncRequest): Volume {
@@ -49,6 +51,9 @@ export function observeVolume(request: SyncRequest): Volume {
     failing: claim !== undefined && (isTerminating(claim) || claim.status?.phase === "Lost"),
     receipted: claim !== undefined && receipt?.data?.claimUid === claim.metadata.uid,
     existed,
+    strays: objectsOf(children, "PersistentVolumeClaim.v1")
+      .filter((other) => other !== child)
+      .sort(oldestFirst),
   };
 }
 

@@ -133,6 +133,16 @@ describe("a PVC that the storage did not make", () => {
     expect(cluster.condition("GPUStorage", "data", "Protected")).toBeUndefined();
   });
 
+  it("is kept, with a warning, if it is a clone that has the storage's owner label", () => {
+    const cluster = clusterWith(aStorage("data"));
+    const { labels, annotations } = cluster.get(PVC, "data").metadata;
+    cluster.apply(aClaim({ name: "clone", labels, annotations }));
+    expect(cluster.storage("data").message).toContain("PVC clone has this storage's owner label");
+    expect(cluster.resync()).toEqual([]);
+    cluster.patch(PVC, "clone", { metadata: { labels: { "controller-uid": null } } }).delete("GPUStorage", "data");
+    expect(cluster.list(PVC).map(({ metadata }) => metadata.name)).toEqual(["clone"]);
+  });
+
   it("can grow after it was adopted while the spec was invalid", () => {
     const cluster = adopt(clusterWith(aClaim(), aStorage("data", { size: "lots" })));
     expect(cluster.edit("GPUStorage", "data", { size: "2Gi" }).storage("data").capacity).toBe("2Gi");

@@ -71,6 +71,20 @@ export function ownershipTests(cluster: Cluster) {
     expect((await scene.claim()).metadata).not.toHaveProperty("deletionTimestamp");
   });
 
+  it("keeps a clone of its PVC that has the owner label, and says how to free it", async () => {
+    const scene = await sceneIn(cluster, "cloned");
+    await scene.storage();
+    await scene.ready();
+    const { metadata, spec } = somebodysClaim("cloned");
+    const { labels } = (await scene.claim()).metadata;
+    await cluster.create({ kind: PVC, metadata: { ...metadata, name: "clone", labels }, spec });
+    await scene.obey(await scene.shows((storage) => messageOf(storage).includes("PVC clone")));
+    await cluster.untilObject(PVC, scene.ref("clone"), (clone) => !clone.metadata.ownerReferences?.length);
+    await cluster.delete("GPUStorage", scene.ref(), { propagationPolicy: "Foreground" });
+    await cluster.untilGone("GPUStorage", scene.ref());
+    expect((await scene.claim("clone")).metadata).not.toHaveProperty("deletionTimestamp");
+  });
+
   it("S8: uses a restored PVC as it is, before and after adopting it", async () => {
     const original = await sceneIn(cluster, "backed-up");
     const { spec } = await original.storage({ prepare: seed() });
