@@ -10,6 +10,7 @@ const ON_DEMAND = { gpu: 1, cpu: "50m", memory: "64Mi" };
 
 describeCluster("a unit's tunnel", { realNode: true, settings: real.SSH_SETTINGS, ...real.SSH_NEEDS }, (cluster) => {
   let ada: real.Visitor;
+  const served = new Set<string>();
   /** Every time that a ready pod of `red` was taken out of its Service. */
   const dropouts: string[] = [];
   const create = (ref: string, ssh: Json = {}, spec: Json = {}) =>
@@ -20,11 +21,12 @@ describeCluster("a unit's tunnel", { realNode: true, settings: real.SSH_SETTINGS
   async function expectUndisturbed(ref: string): Promise<void> {
     const [namespace, name] = ref.split("/");
     expect(conditionOf(await cluster.untilReady("GPUUnit", ref)).reason).toBe("UnitReady");
-    const { status } = await workerPod(cluster, ref);
+    const { metadata, status } = await workerPod(cluster, ref);
     const restarts = [...status.initContainerStatuses, ...status.containerStatuses].map((each) => each.restartCount);
     expect(new Set(restarts)).toEqual(new Set([0]));
     const call = ["nc", "-z", `unit-${name}.${namespace}.svc.cluster.local`, "8080"];
     await cluster.until("the Service to answer", async () => (await cluster.realNode.attempt(call)).code === 0);
+    await cluster.until("the watch to see it served", () => served.has(metadata.name));
     expect(dropouts).toEqual([]);
   }
 
@@ -33,7 +35,6 @@ describeCluster("a unit's tunnel", { realNode: true, settings: real.SSH_SETTINGS
     await cluster.namespace("red", { "pod-security.kubernetes.io/enforce": "restricted" });
     await cluster.namespace("blue", { "pod-security.kubernetes.io/enforce": "baseline" });
     ada = await real.Visitor.create(cluster);
-    const served = new Set<string>();
     const slices = await cluster.watch("EndpointSlice", { namespace: "red" }, () => queueMicrotask(note));
     function note(): void {
       for (const { targetRef, conditions } of slices.items.flatMap((slice) => slice.endpoints ?? [])) {

@@ -11,7 +11,7 @@ import { run } from "../harness/process.ts";
 import type { Package } from "../harness/tools.ts";
 import { frpcImage, frpsImage, sshdImage } from "./images.ts";
 
-export const FRPS_HOST = "frps.gpu-runtime-frps.svc.cluster.local";
+const FRPS_HOST = "frps.gpu-runtime-frps.svc.cluster.local";
 export const FRPS_TOKEN = `it's a "token" {{ .Envs.HOME }} $(id)`;
 
 /** For `describeCluster`: what a suite with a tunnel needs of the machine. */
