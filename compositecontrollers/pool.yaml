@@ -5,7 +5,8 @@ metadata:
 spec:
   generateSelector: true
   # After an outage of the hooks, Metacontroller alone would wait up to 16 minutes to try a parent again.
-  resyncPeriodSeconds: 300
+  # A pool gets there fastest, as each of its many events doubles the wait.
+  resyncPeriodSeconds: 15
   parentResource:
     apiVersion: runtime.lokiwager.io/v1alpha1
     resource: gpustockpools

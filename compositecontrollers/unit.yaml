@@ -5,7 +5,7 @@ metadata:
 spec:
   generateSelector: true
   # After an outage of the hooks, Metacontroller alone would wait up to 16 minutes to try a parent again.
-  resyncPeriodSeconds: 300
+  resyncPeriodSeconds: 120
   parentResource:
     apiVersion: runtime.lokiwager.io/v1alpha1
     resource: gpuunits
