@@ -2,7 +2,6 @@ import { type ParsedFile, parseFile } from "./parse.ts";
 import { sourcesAt, UnreadableInput } from "./sources.ts";
 
 export type { Manifest } from "./parse.ts";
-export { UnreadableInput };
 
 /** Every object in the given files, folders and standard input (`-`), whatever its kind. */
 export async function readManifests(paths: string[]): Promise<ParsedFile & { files: number }> {

@@ -13,7 +13,7 @@ import {
 } from "./storage.ts";
 import { UNIT_REASONS, unitSchema, unitStatusSchema } from "./unit.ts";
 
-export interface PrinterColumn {
+interface PrinterColumn {
   name: string;
   type: "string" | "integer" | "date";
   jsonPath: string;

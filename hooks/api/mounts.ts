@@ -36,5 +36,3 @@ export const storageMounts = withRules(namedList(mount, 16), {
   holds: (self) => allDifferent(self.map((item) => item.mountPath)),
   message: "two storages have the same mountPath; give each its own",
 }).default([]);
-
-export type StorageMount = z.output<typeof mount>;

@@ -9,8 +9,6 @@ const condition = z.object({
   observedGeneration: z.int().optional().describe("The `metadata.generation` that the condition describes."),
 });
 
-export type Condition = z.output<typeof condition>;
-
 /** The fields that every kind's status has, beside its phase. */
 export const commonStatus = (conditions: string) => ({
   conditions: z.array(condition).meta({
