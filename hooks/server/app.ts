@@ -1,10 +1,10 @@
 import { randomBytes } from "node:crypto";
 import { type Context, Hono, type MiddlewareHandler } from "hono";
-import { bodyLimit } from "hono/body-limit";
 import { type Logger, pino } from "pino";
 import { type HooksByKind, hooksByKind, type ParentKind } from "../kinds.ts";
 import { type CustomizeRequest, objectsOf, type SyncRequest, type SyncResponse } from "../kube/protocol.ts";
 import { defaultSettings, type Settings } from "../kube/settings.ts";
+import { BodyTooLarge, readBody } from "./body.ts";
 import { MalformedRequest, readCustomizeRequest, readSyncRequest } from "./envelope.ts";
 import { DEFAULT_MAX_BODY_MIB } from "./limits.ts";
 import { createMetrics } from "./metrics.ts";
@@ -25,14 +25,14 @@ const ROUTES: Record<string, ParentKind> = { pool: "GPUStockPool", unit: "GPUUni
 
 /** The hooks' HTTP routes, with no port: `POST /{pool,unit,storage}/{sync,customize}`, health and metrics. */
 export function createApp(options: AppOptions = {}): Hono {
-  const { logger = pino({ enabled: false }), isDraining = () => false } = options;
+  const { logger = pino({ enabled: false }), isDraining = () => false, maxBodyMib = DEFAULT_MAX_BODY_MIB } = options;
   const settings = { ...defaultSettings, ...options.settings };
   const metrics = createMetrics();
   const app = new Hono();
 
   function serveHook<Request extends CustomizeRequest>(
     labels: { kind: string; hook: string },
-    read: (body: string) => Request,
+    read: (body: unknown) => Request,
     answer: (request: Request) => object,
   ): void {
     const path = `/${labels.kind}/${labels.hook}`;
@@ -44,18 +44,20 @@ export function createApp(options: AppOptions = {}): Hono {
       await next();
       record(c.res.status, (performance.now() - started) / 1000);
     };
-    app.post(path, measure, limitBody(options.maxBodyMib ?? DEFAULT_MAX_BODY_MIB, log), async (c) => {
+    app.post(path, measure, async (c) => {
       let parent: string | undefined;
       try {
-        const request = read(await c.req.text().catch(cutShort));
+        const request = read(await readBody(c.req, maxBodyMib));
         parent = `${request.parent.metadata.namespace}/${request.parent.metadata.name}`;
         const response = c.json(answer(request));
         log.debug({ parent }, "answered");
         return response;
       } catch (error) {
-        if (error instanceof MalformedRequest) {
-          log.warn({ cause: error.message }, "refused a malformed request");
-          return refuse(c, 400, "MalformedRequest", error.message);
+        if (error instanceof MalformedRequest || error instanceof BodyTooLarge) {
+          log.warn({ cause: error.message }, "refused a request");
+          return error instanceof BodyTooLarge
+            ? refuse(c, 413, "BodyTooLarge", error.message)
+            : refuse(c, 400, "MalformedRequest", error.message);
         }
         // Metacontroller leaves the children alone after an error. After an empty answer it would delete them.
         log.error({ parent, ...describeFault(error) }, "the hook failed");
@@ -88,10 +90,6 @@ export function createApp(options: AppOptions = {}): Hono {
     c.body(await metrics.registry.metrics(), 200, { "Content-Type": metrics.registry.contentType }),
   );
   app.notFound((c) => refuse(c, 404, "NotFound", "the hooks are at POST /{pool,unit,storage}/{sync,customize}"));
-  app.onError((error, c) => {
-    logger.warn(describeFault(error), "could not read a request");
-    return refuse(c, 400, "MalformedRequest", "the body could not be read");
-  });
   return app;
 }
 
@@ -106,25 +104,6 @@ function keepingVolumes(request: SyncRequest, response: SyncResponse): SyncRespo
     }
   }
   return response;
-}
-
-function cutShort(): never {
-  throw new MalformedRequest("the body ended early");
-}
-
-function limitBody(maxMib: number, log: Logger): MiddlewareHandler {
-  const maxSize = maxMib * 2 ** 20;
-  const onError = (c: Context): Response => {
-    log.warn({ maxMib }, "refused a request over the body limit");
-    return refuse(c, 413, "BodyTooLarge", `the body is over the limit of ${maxMib} MiB: raise --max-body-mib`);
-  };
-  const whileReading = bodyLimit({ maxSize, onError });
-  // Metacontroller states the length. Trusting it spares each request the web stream that bodyLimit opens.
-  return async (c, next) => {
-    const length = c.req.header("content-length");
-    if (length === undefined) return whileReading(c, next);
-    return Number(length) > maxSize ? onError(c) : next();
-  };
 }
 
 /** Leaves out the error's own fields, and a parser's message: either may quote the request. */

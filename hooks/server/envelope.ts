@@ -6,8 +6,8 @@ import type { CustomizeRequest, ObjectMap, Parent, SyncRequest } from "../kube/p
 export class MalformedRequest extends Error {}
 
 // These checks run on every object of every request. A schema library would copy each one.
-export function readSyncRequest(body: string, kind: ParentKind): SyncRequest {
-  const request = readJson(body);
+export function readSyncRequest(body: unknown, kind: ParentKind): SyncRequest {
+  const request = fields(body, "the body");
   const parent = readParent(request.parent, kind);
   return {
     parent,
@@ -16,21 +16,9 @@ export function readSyncRequest(body: string, kind: ParentKind): SyncRequest {
   };
 }
 
-export const readCustomizeRequest = (body: string, kind: ParentKind): CustomizeRequest => ({
-  parent: readParent(readJson(body).parent, kind),
+export const readCustomizeRequest = (body: unknown, kind: ParentKind): CustomizeRequest => ({
+  parent: readParent(fields(body, "the body").parent, kind),
 });
-
-function readJson(body: string): Fields {
-  let value: unknown;
-  try {
-    value = JSON.parse(body);
-  } catch (error) {
-    // The parser's own message quotes the body, which may hold a Secret.
-    const position = /at position \d+/.exec(String(error))?.[0];
-    throw new MalformedRequest(`the body is not valid JSON${position ? ` (${position})` : ""}`);
-  }
-  return fields(value, "the body");
-}
 
 function readParent(value: unknown, kind: ParentKind): Parent {
   const parent = fields(value, "parent");

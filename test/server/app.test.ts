@@ -42,7 +42,7 @@ describe("the hook routes", () => {
   const service = { apiVersion: "v1", kind: "Service", metadata: { name: "web", namespace: "runtime-instance" } };
   it.each([
     ["", "the body is not valid JSON"],
-    ['{"parent": 1,}', "the body is not valid JSON (at position 13)"],
+    ['{"parent": 1,}', "the body is not valid JSON"],
     [[], "the body must be a JSON object"],
     [{ children: {} }, "parent must be a JSON object"],
     [{ ...request, parent: { ...parent, kind: "GPUStorage" } }, "parent.kind must be GPUUnit on this route"],
