@@ -15,6 +15,7 @@ const storage = pick("s0", "s0", "s1", "s1", "s2");
 const node = pick("n0", "n1", "n2");
 const specName = pick("g1", "g1", "g1", "g1", "g1", "g1", "g1", "g2");
 const mounts = fc.oneof(fc.constant([]), pick(["s0"], ["s0"], ["s1"], ["s0", "s1"], ["s1", "s0"], ["s2", "s0"]));
+const prepareOutcome = pick("succeed", "fail", "hang");
 /** Picks among the pods or children that exist when the event comes. */
 const nth = fc.nat(11);
 
@@ -52,71 +53,100 @@ const WORKERS = [
 const speeds = (names: string[], maxKeys: number) =>
   fc.dictionary(pick(...names), pick(0, 0.02, 0.2, 1), { maxKeys, noNullPrototype: true });
 
+/** With one part stalled, the others get far ahead of it. With many slow, they interleave finely. */
+const oneStalled = (...names: string[]) =>
+  fc.tuple(pick(...names), pick(0, 0, 0.01)).map(([name, speed]) => ({ [name]: speed }));
+
 /** How fast each kind's events reach Metacontroller and each controller works, and the share of writes that is lost. */
-const weatherFields = { caches: speeds(CACHES, 5), workers: speeds(WORKERS, 2), loss: pick(0, 0, 0.1, 0.4) };
+const weatherFields = {
+  caches: fc.oneof(speeds(CACHES, 5), oneStalled(...CACHES), oneStalled("Pod", "Pod", "Deployment", "ConfigMap")),
+  workers: fc.oneof(fc.constant({}), speeds(WORKERS, 2)),
+  loss: pick(0, 0, 0.1, 0.4),
+};
+
+/** A history dwells on one theme, so that its events build on each other. */
+const THEMES = ["slots", "mounts", "prepares", "everything"] as const;
+type Theme = (typeof THEMES)[number];
 
 const event = <const Type extends string, Fields>(
-  weight: number,
+  weights: number[],
   type: Type,
   fields: { [Name in keyof Fields]: fc.Arbitrary<Fields[Name]> },
 ) => ({
-  weight,
+  weights,
   arbitrary: record(fields).map((values) => ({ type, ...values })),
 });
 
-const anyEvent = fc.oneof(
-  event(8, "wait", { seconds: pick(1, 7, 20, 70, 130) }),
-  event(8, "weather", weatherFields),
-  event(12, "applyUnit", unitFields),
-  event(6, "editUnit", { unit, field: pick("image", "image", "restart", "envOrder", "label") }),
-  event(4, "remount", { unit, mounts }),
-  event(5, "suspend", { unit }),
-  event(4, "resume", { unit }),
-  event(1, "expire", { unit, seconds: pick(0, 10) }),
-  event(7, "deleteUnit", { unit, foreground: rarely }),
-  event(3, "recreateUnit", unitFields),
-  event(3, "applyPool", poolFields),
-  event(4, "scalePool", { pool, replicas: poolFields.replicas }),
-  event(2, "editPool", { pool, field: pick("image", "memory") }),
-  event(1, "deletePool", { pool, foreground: rarely }),
-  event(1, "recreatePool", poolFields),
-  event(4, "applyStorage", storageFields),
-  event(4, "editStorage", { storage, field: pick("nonce", "prepare", "size", "accessor") }),
-  event(1, "deleteStorage", { storage, foreground: rarely }),
-  event(1, "recreateStorage", storageFields),
-  event(2, "setPrepares", { outcome: pick("fail", "hang", "succeed") }),
-  event(1, "loseVolume", { storage, part: pick("claim", "volume") }),
-  event(5, "failPod", { nth, how: pick("delete", "evict", "crash") }),
-  event(2, "lingerPods", { seconds: pick(5, 30) }),
-  event(3, "harmNode", { node, how: pick("drain", "delete", "disconnect", "breakGpu") }),
-  event(1, "mendNode", { node }),
-  event(1, "setQuota", { gpus: pick(0, 1, 2) }),
-  event(1, "refuseGuards", {}),
-  event(2, "deleteChild", { nth, kind: pick("Job", "Job", "Deployment", "ConfigMap") }),
-  event(1, "invalidate", { nth }),
-  event(2, "wipeStatuses", {}),
-  event(1, "restartMetacontroller", {}),
-);
+/** Each event has a weight for each theme. */
+const EVENTS = [
+  event([5, 3, 2, 8], "wait", { seconds: pick(1, 7, 20, 70, 130) }),
+  event([10, 10, 10, 8], "weather", weatherFields),
+  event([12, 12, 3, 12], "applyUnit", unitFields),
+  event([4, 2, 0, 6], "editUnit", { unit, field: pick("image", "image", "restart", "envOrder", "label") }),
+  event([0, 12, 1, 4], "remount", { unit, mounts }),
+  event([6, 5, 1, 5], "suspend", { unit }),
+  event([5, 4, 1, 4], "resume", { unit }),
+  event([1, 0, 0, 1], "expire", { unit, seconds: pick(0, 10) }),
+  event([8, 8, 2, 7], "deleteUnit", { unit, foreground: rarely }),
+  event([4, 4, 0, 3], "recreateUnit", unitFields),
+  event([2, 0, 0, 3], "applyPool", poolFields),
+  event([7, 1, 0, 4], "scalePool", { pool, replicas: poolFields.replicas }),
+  event([2, 0, 0, 2], "editPool", { pool, field: pick("image", "memory") }),
+  event([1, 0, 0, 1], "deletePool", { pool, foreground: rarely }),
+  event([2, 0, 0, 1], "recreatePool", poolFields),
+  event([0, 1, 5, 4], "applyStorage", storageFields),
+  event([0, 1, 12, 4], "editStorage", { storage, field: pick("nonce", "prepare", "size", "accessor") }),
+  event([0, 0, 1, 1], "deleteStorage", { storage, foreground: rarely }),
+  event([0, 1, 5, 1], "recreateStorage", storageFields),
+  event([0, 0, 7, 2], "setPrepares", { outcome: prepareOutcome }),
+  event([0, 0, 2, 1], "loseVolume", { storage, part: pick("claim", "volume") }),
+  event([5, 3, 3, 5], "failPod", { nth, how: pick("delete", "evict", "crash") }),
+  event([4, 4, 1, 2], "lingerPods", { seconds: pick(5, 30) }),
+  event([3, 1, 1, 3], "harmNode", { node, how: pick("drain", "delete", "disconnect", "breakGpu") }),
+  event([1, 0, 0, 1], "mendNode", { node }),
+  event([1, 0, 0, 1], "setQuota", { gpus: pick(0, 1, 2) }),
+  event([1, 0, 0, 1], "refuseGuards", {}),
+  event([0, 0, 3, 1], "deleteChild", { nth, kind: pick("Job") }),
+  event([2, 2, 1, 1], "deleteChild", { nth, kind: pick("Deployment", "ConfigMap") }),
+  event([0, 0, 1, 1], "invalidate", { nth }),
+  event([1, 1, 3, 2], "wipeStatuses", {}),
+  event([1, 1, 1, 1], "restartMetacontroller", {}),
+];
 
-/** After its event, the controllers and caches take this many turns, in an order drawn from the seed. */
-const step = record({ event: anyEvent, turns: pick(0, 3, 8, 15, 30, 60, 200), seed: fc.noShrink(fc.nat(999)) });
+const eventOf = (theme: Theme) =>
+  fc.oneof(
+    ...EVENTS.map(({ weights, arbitrary }) => ({ weight: weights[THEMES.indexOf(theme)], arbitrary })).filter(
+      ({ weight }) => weight > 0,
+    ),
+  );
 
-export const anyHistory = record({
-  gpusPerNode: pick(1, 1, 2),
-  pool: record({ ...poolFields, pool: pick("stock/p0"), specName: pick("g1") }),
-  storages: fc.tuple(
-    record({ ...storageFields, storage: pick("s0") }),
-    record({ ...storageFields, storage: pick("s1") }),
-  ),
-  units: fc.array(record(unitFields), { minLength: 1, maxLength: 3 }),
-  /** Whether these are at rest before the first step, or still on their way. */
-  settled: fc.boolean(),
-  weather: record(weatherFields),
-  steps: fc.array(step, { maxLength: 20, size: "max" }),
-});
+function historyOf(theme: Theme) {
+  const named = (name: "s0" | "s1") =>
+    record({ ...storageFields, storage: pick(name), ...(theme === "mounts" && { prepare: pick("none") }) });
+  /** After its event, the controllers and caches take this many turns, in an order drawn from the seed. */
+  const step = record({
+    event: eventOf(theme),
+    turns: pick(0, 5, 12, 25, 50, 200, 200),
+    seed: fc.noShrink(fc.nat(999)),
+  });
+  return record({
+    /** Without storages, units mount nothing. */
+    storages: theme === "slots" ? fc.constant([]) : fc.tuple(named("s0"), named("s1")),
+    gpusPerNode: pick(1, 2),
+    pool: record({ ...poolFields, pool: pick("stock/p0"), specName: pick("g1") }),
+    units: fc.array(record(unitFields), { minLength: 1, maxLength: theme === "prepares" ? 1 : 3 }),
+    prepares: theme === "prepares" ? prepareOutcome : pick("succeed"),
+    /** Whether these are at rest before the first step, or still on their way. */
+    settled: fc.boolean(),
+    weather: record(weatherFields),
+    steps: fc.array(step, { maxLength: 20, size: "max" }),
+  });
+}
+
+export const anyHistory = fc.oneof(...THEMES.map(historyOf));
 
 type ValueOf<Arbitrary> = Arbitrary extends fc.Arbitrary<infer Value> ? Value : never;
 
 export type History = ValueOf<typeof anyHistory>;
-export type Event = ValueOf<typeof anyEvent>;
+export type Event = ValueOf<(typeof EVENTS)[number]["arbitrary"]>;
 export type Weather = History["weather"];

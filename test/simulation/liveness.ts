@@ -112,6 +112,10 @@ export function unfinishedBusiness(world: World): Violation | undefined {
 
   function storageFault(storage: Parent): Violation | false {
     const key = keyOf(storage);
+    // The PVC of a deleted namesake stays for as long as a pod uses it.
+    const claim = api.get("PersistentVolumeClaim", key);
+    const isPinned = pods.some((pod) => pod.spec?.nodeName && claimKeysOf(pod).includes(key));
+    if (claim && isPinned && !livingParentOf(world, claim) && !saysReady(storage)) return false;
     if (isBroken(key))
       return (
         reasonOf(storage) !== "StorageClaimLost" && new Violation("a lost volume is not reported", telling(storage))

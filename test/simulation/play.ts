@@ -23,13 +23,14 @@ export function play(history: History, { hooks, observe }: PlayOptions = {}): vo
   for (const watcher of [watchExclusion, watchRestarts, watchVolumes]) world.api.watch(watcher(world));
 
   function happen(drawn: Event): void {
-    const event = aimed(world, drawn);
+    const event = aimed(world, history.storages.length === 0 && "mounts" in drawn ? { ...drawn, mounts: [] } : drawn);
     announce?.(event);
     world.byHand = true;
     ACTIONS[event.type](world, event as never);
     world.byHand = false;
   }
 
+  happen({ type: "setPrepares", outcome: history.prepares });
   happen({ type: "applyPool", ...history.pool });
   for (const storage of history.storages) happen({ type: "applyStorage", ...storage });
   for (const unit of history.units) happen({ type: "applyUnit", ...unit });

@@ -28,6 +28,7 @@ describe("the simulation notices a hook that", () => {
       { storage: "s1", class: "immediate", prepare: "none", shared: false, accessor: false },
     ],
     units: [{ unit: "a/u0", ...unit }],
+    prepares: "succeed",
     settled: true,
     weather: CALM,
     steps: steps.map((event) => ({ event, turns: 200, seed: 0 })),

@@ -14,7 +14,7 @@ export const listAll = async (cluster: Cluster, kinds: string[], namespaces = NA
 
 /** Each parent's phase, conditions and children, less what chance decides: digests of UIDs, and which slot warms first. */
 function outline(objects) {
-  const general = (name: string) => name.replace(/-[0-9a-f]{10}$/, "-*").replace(/^(gpu-grant-slot-.*)-\d+$/, "$1-*");
+  const general = (name: string) => name.replace(/-[0-9a-f]{6,10}$/, "-*").replace(/^(gpu-grant-slot-.*)-\d+$/, "$1-*");
   const summary = (parent) => {
     const children = objects.filter(({ metadata }) => metadata.ownerReferences?.[0].uid === parent.metadata.uid);
     return {
