@@ -36,6 +36,15 @@ describe("a unit with SSH", () => {
     expect(cluster.pod({ unit: "box" }).metadata.uid).toBe(pod.metadata.uid);
   });
 
+  it("lets nobody in once SSH is off, even while its pod cannot be replaced", () => {
+    const cluster = running().edit("GPUUnit", "box", { gpu: 2, ssh: { enabled: false } });
+    expect(cluster.unit("box").reason).toBe("NoSlotFits");
+    expect(cluster.get("ConfigMap", "unit-box-ssh-keys").data?.authorized_keys).toBe("");
+
+    cluster.edit("GPUUnit", "box", { gpu: 1 });
+    expect(cluster.find("ConfigMap", "unit-box-ssh-keys")).toBeUndefined();
+  });
+
   it("stays Ready when its watcher is refused, and says why SSH is not", () => {
     const cluster = running();
     const lift = cluster.refuse((object) => (isWatcher(object) ? "exceeded quota" : undefined));

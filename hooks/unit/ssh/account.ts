@@ -3,6 +3,7 @@ import type { GPUUnit } from "../../api/unit.ts";
 import { LABEL } from "../../kube/labels.ts";
 import { unitWorkloadName, WORKER_CONTAINER } from "../../kube/names.ts";
 import type { ConfigMap } from "../../kube/objects.ts";
+import { objectNamed, type SyncRequest } from "../../kube/protocol.ts";
 import { UNPRIVILEGED_USER, VOLUME_GROUP } from "../../kube/security.ts";
 import { keysName, SERVER_CONTAINER } from "./names.ts";
 
@@ -42,4 +43,17 @@ export function keysConfigMap(unit: GPUUnit, ssh: SshSpec): ConfigMap {
       ),
     },
   };
+}
+
+/**
+ * With SSH switched off, the sidecar stays until the pod can be replaced, which may be long. Its pod
+ * cannot start without this ConfigMap, so that stays too, and lets nobody in.
+ */
+export function revokedKeys(unit: GPUUnit, { children }: SyncRequest): ConfigMap[] {
+  const { name, namespace } = unit.metadata;
+  const keys = objectNamed(children, "ConfigMap.v1", namespace, keysName(unit));
+  const pod = objectNamed(children, "Deployment.apps/v1", namespace, unitWorkloadName(name))?.spec?.template.spec;
+  if (!keys || !pod?.initContainers?.some((container) => container.name === SERVER_CONTAINER)) return [];
+  const metadata = { name: keysName(unit), labels: { [LABEL.unit]: name } };
+  return [{ apiVersion: "v1", kind: "ConfigMap", metadata, data: { ...keys.data, authorized_keys: "" } }];
 }

@@ -5,7 +5,7 @@ import type { KubeObject, Pod } from "../../kube/objects.ts";
 import { type HookContext, objectNamed, type SyncRequest } from "../../kube/protocol.ts";
 import type { Settings } from "../../kube/settings.ts";
 import type { Fact } from "../../kube/status.ts";
-import { keysConfigMap } from "./account.ts";
+import { keysConfigMap, revokedKeys } from "./account.ts";
 import { accessCommand } from "./command.ts";
 import { hostKeySecret, keptHostKey, publicHostKey } from "./host-key.ts";
 import { fingerprintOf } from "./key-format.ts";
@@ -39,7 +39,8 @@ export function syncSsh(input: SshInput): SshAnswer {
   const { ssh } = unit.spec;
   const storedKey = objectNamed(request.children, "Secret.v1", unit.metadata.namespace, hostKeyName(unit));
   if (!ssh?.enabled) {
-    return { children: storedKey ? [keptHostKey(unit)] : [], status: { phase: "Disabled" }, condition: undefined };
+    const children = [...(storedKey ? [keptHostKey(unit)] : []), ...revokedKeys(unit, request)];
+    return { children, status: { phase: "Disabled" }, condition: undefined };
   }
 
   const route = routeOf(unit, ssh, settings);
