@@ -9,7 +9,7 @@ import { slotShapeSchema } from "./shape.ts";
  * A grant answers one ticket of one unit. A unit withdraws what it asked for by moving to a later
  * ticket: `round` moves through its ledger, and `lapses` when it cannot write its ledger.
  */
-export const ticketSchema = z.object({ round: z.int().min(0), lapses: z.int().min(0) });
+const ticketSchema = z.object({ round: z.int().min(0), lapses: z.int().min(0) });
 
 export const poolRefSchema = z.object({ namespace: z.string(), name: z.string() });
 
@@ -47,7 +47,7 @@ export const withId = <Terms extends object>(terms: Terms): Terms & { id: string
 });
 
 /** The name is the lock: the API server keeps one object of a name, however stale our view. */
-export const slotGrantName = ({ pool, index }: SlotGrant): string => childName("gpu-grant-slot", pool.name, index);
+const slotGrantName = ({ pool, index }: SlotGrant): string => childName("gpu-grant-slot", pool.name, index);
 
 export const volumeGrantName = ({ storage, exclusive, unit }: VolumeGrant): string =>
   exclusive ? childName("gpu-grant-volume", storage) : childName("gpu-grant-share", storage, digest(unit.uid));
