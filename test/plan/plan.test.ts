@@ -113,6 +113,21 @@ describe("plan", () => {
     expect(stdout).toMatch(/greedy: \w+ \(QuotaExceeded\).*lost: Pending \(NoSuchSpec\).*0 of 2 Ready/s);
   });
 
+  it("holds a quota only against what it covers", async () => {
+    const scopeSelector = {
+      matchExpressions: [{ scopeName: "PriorityClass", operator: "In", values: ["system-node-critical"] }],
+    };
+    const quotas = [
+      aQuota("exposure", { "services.nodeports": "0" }),
+      { ...aQuota("critical", {}), spec: { hard: { pods: "0" }, scopeSelector } },
+    ];
+    const unit = anOnDemandUnit("web", { template: { ports: [{ name: "http", port: 80 }] } });
+    expect(await planned(fileOf([...quotas, unit]))).toMatchObject({
+      stdout: expect.stringContaining("1 of 1 Ready"),
+      stderr: "",
+    });
+  });
+
   it("expires only the units whose time has come", () => {
     const units = [
       aUnit("later", { expiresAt: "2027-06-02T00:00:00Z" }),

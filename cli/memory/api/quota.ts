@@ -1,14 +1,16 @@
 import { isFinished } from "../../../hooks/kube/diagnosis.ts";
 import type { PersistentVolumeClaim, Pod } from "../../../hooks/kube/objects.ts";
-import type { Kind, Stored } from "./kinds.ts";
+import type { Kind, Kinds, Stored } from "./kinds.ts";
 import type { ObjectIndex } from "./object-index.ts";
 import { milli, podAmounts, stated } from "./resources.ts";
+import { meetsRequirement } from "./selectors.ts";
 import { requestedSize } from "./validation.ts";
 
 /** The ResourceQuota admission plugin's reason to refuse a new object. */
 export function quotaRefusal(object: Stored, cluster: ObjectIndex): string | undefined {
   const inNamespace = ({ metadata }: Stored): boolean => metadata.namespace === object.metadata.namespace;
   for (const quota of cluster.list("ResourceQuota").filter(inNamespace)) {
+    if (!covers(quota, object)) continue;
     for (const [item, hard] of Object.entries(quota.spec?.hard ?? {})) {
       const silent = object.kind === "Pod" ? silentContainers(object as Pod, item) : [];
       if (silent.length > 0) return `failed quota: ${quota.metadata.name}: must specify ${item} for: ${silent}`;
@@ -16,7 +18,7 @@ export function quotaRefusal(object: Stored, cluster: ObjectIndex): string | und
       if (requested === 0) continue;
       const used = cluster
         .list(object.kind as Kind)
-        .filter(inNamespace)
+        .filter((other) => inNamespace(other) && covers(quota, other))
         .reduce((sum, other) => sum + usage(other, item), 0);
       if (used + requested <= milli(hard)) continue;
       const amounts = `requested: ${item}=${requested / 1000}, used: ${item}=${used / 1000}, limited: ${item}=${hard}`;
@@ -26,13 +28,30 @@ export function quotaRefusal(object: Stored, cluster: ObjectIndex): string | und
   return undefined;
 }
 
+/** Of the scopes, only PriorityClass is simulated. A quota with another is taken to cover nothing. */
+function covers({ spec }: Kinds["ResourceQuota"], object: Stored): boolean {
+  const priorityClass = (object as Pod).spec?.priorityClassName;
+  const labels = priorityClass ? { PriorityClass: priorityClass } : undefined;
+  const scopes = [
+    ...(spec?.scopes ?? []).map((scopeName) => ({ scopeName, operator: "Exists" })),
+    ...(spec?.scopeSelector?.matchExpressions ?? []),
+  ];
+  return scopes.every(
+    (scope) =>
+      object.kind === "Pod" &&
+      scope.scopeName === "PriorityClass" &&
+      meetsRequirement({ ...scope, key: scope.scopeName }, labels),
+  );
+}
+
 const sideOf = (item: string): "requests" | "limits" => (item.startsWith("limits.") ? "limits" : "requests");
 
 const resourceOf = (item: string): string => item.replace(/^(requests|limits)\./, "");
 
 function usage(object: Stored, item: string): number {
   if (object.kind === "Pod" && isFinished(object as Pod)) return 0;
-  if (item.replace(/^count\/|\..*/g, "") === `${object.kind.toLowerCase()}s`) return milli(1);
+  const plural = `${object.kind.toLowerCase()}s`;
+  if (item === plural || item.split(".")[0] === `count/${plural}`) return milli(1);
   if (object.kind === "Pod") return podAmounts(object as Pod, sideOf(item))[resourceOf(item)] ?? 0;
   const isVolume = object.kind === "PersistentVolumeClaim" && item === "requests.storage";
   return isVolume ? milli(requestedSize(object as PersistentVolumeClaim)) : 0;

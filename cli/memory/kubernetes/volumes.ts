@@ -8,6 +8,7 @@ import { requestedSize } from "../api/validation.ts";
 import type { Controller } from "../work-queue.ts";
 
 export const SELECTED_NODE = "volume.kubernetes.io/selected-node";
+const BIND_COMPLETED = "pv.kubernetes.io/bind-completed";
 
 const PROVISIONER = "simulated.gpu-runtime";
 /** A class with this provisioner leaves its claims Pending. */
@@ -84,7 +85,7 @@ function provision(api: ApiServer, claim: PersistentVolumeClaim): void {
         : {},
   };
   api.create(volume);
-  const annotations = { ...claim.metadata.annotations, "pv.kubernetes.io/bind-completed": "yes" };
+  const annotations = { ...claim.metadata.annotations, [BIND_COMPLETED]: "yes" };
   api.replace({
     ...claim,
     metadata: { ...claim.metadata, annotations },
@@ -94,7 +95,7 @@ function provision(api: ApiServer, claim: PersistentVolumeClaim): void {
 
 function report(api: ApiServer, claim: PersistentVolumeClaim): void {
   if (!api.get("PersistentVolume", claim.spec?.volumeName ?? "")) {
-    if (claim.status?.phase === "Bound") api.setStatus(claim, { phase: "Lost" });
+    if (claim.metadata.annotations?.[BIND_COMPLETED]) api.setStatus(claim, { phase: "Lost" });
     return;
   }
   const size = requestedSize(claim);
