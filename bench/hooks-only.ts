@@ -1,11 +1,12 @@
 // Times single sync requests with no cluster and no network: parsing, the hook, and writing the answer.
+// Its arguments are the sizes of the pools.
 import { createApp } from "../hooks/server/app.ts";
 import { aNode, anOnDemandUnit, aPool, aUnit, clusterWith } from "../test/fixtures.ts";
 import { markdown } from "./markdown.ts";
 import { median } from "./median.ts";
 import { times } from "./workload.ts";
 
-const POOL_SIZES = [10, 100, 1000];
+const POOL_SIZES = process.argv.length > 2 ? process.argv.slice(2).map(Number) : [10, 100, 400];
 const GPUS_A_NODE = 10;
 const app = createApp();
 
@@ -41,7 +42,7 @@ await measure("a unit on demand", "unit", small.request("GPUUnit", "demand"));
 await measure("a unit from stock", "unit", small.request("GPUUnit", "stock"));
 
 for (const slots of POOL_SIZES) {
-  const nodes = times(slots / GPUS_A_NODE, (index) => aNode(`node-${index}`, { gpus: GPUS_A_NODE }));
+  const nodes = times(Math.ceil(slots / GPUS_A_NODE), (index) => aNode(`node-${index}`, { gpus: GPUS_A_NODE }));
   const cluster = clusterWith(...nodes, aPool("pool", { replicas: slots }));
   const expectCount = (count: "available" | "waiting"): void => {
     if (cluster.pool("pool")[count] !== slots) throw new Error(`The pool does not have ${slots} ${count}.`);

@@ -8,8 +8,8 @@ import { aPool, aStranger } from "./workload.ts";
 
 const CREATES_AT_ONCE = 16;
 const PATIENCE_SECONDS = 1800;
-/** Longer than the delay after which a parent checks that its new children have come. */
-const SILENCE_SECONDS = 11;
+/** Longer than the delay after which each unit checks that its new children have come. */
+const RECHECK_SECONDS = 11;
 export const REST_SECONDS = 5;
 export const STRANGERS = 100;
 
@@ -39,12 +39,13 @@ export async function stopwatch({
   };
 }
 
-/** Our costs count until the last call, delayed resyncs included. The peer's stop at Ready, as it never falls silent. */
-async function windDown({ cluster, hooks }: Subject): Promise<void> {
+/** Our costs count until well after the last write. The peer's stop at Ready, because it never stops writing. */
+async function windDown({ cluster, hooks }: Subject, seconds: number): Promise<void> {
   const audit = cluster.audit();
   const since = Date.now();
-  const lastCall = (): number => Date.parse(audit.calls().at(-1)?.receivedAt ?? "") || since;
-  if (hooks) await cluster.until("silence", () => Date.now() - lastCall() > SILENCE_SECONDS * 1000, PATIENCE_SECONDS);
+  const lastWrite = (): number => Date.parse(audit.writes().at(-1)?.receivedAt ?? "") || since;
+  if (hooks)
+    await cluster.until("the writes to end", () => Date.now() - lastWrite() > seconds * 1000, PATIENCE_SECONDS);
 }
 
 export async function fillPool(subject: Subject, slots: number): Promise<Reading> {
@@ -52,7 +53,7 @@ export async function fillPool(subject: Subject, slots: number): Promise<Reading
   const race = await stopwatch({ cluster: subject.cluster, kind: "GPUStockPool", isReady });
   const read = await startMeter(subject);
   const seconds = await race([aPool(slots)], 1);
-  await windDown(subject);
+  await windDown(subject, 2);
   return { ...(await read(slots)), seconds };
 }
 
@@ -60,7 +61,7 @@ export async function burst(subject: Subject, race: Race, units: Json[]): Promis
   const objects = units.flatMap(subject.objectsFor);
   const read = await startMeter(subject);
   const seconds = await race(objects, units.length);
-  await windDown(subject);
+  await windDown(subject, RECHECK_SECONDS);
   const reading = await read(units.length);
   if (subject.hooks) {
     const source = subject.name === "stock" ? "Stock" : "OnDemand";

@@ -1,6 +1,5 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { fullName } from "./image.ts";
 import { DNS_ADDRESS } from "./network.ts";
 import { SANDBOX_IMAGE } from "./stand-ins.ts";
 
@@ -12,7 +11,7 @@ address = "${folder}/containerd.sock"
 [plugins."io.containerd.internal.v1.opt"]
 path = "${folder}/opt"
 [plugins."io.containerd.grpc.v1.cri"]
-sandbox_image = "${fullName(SANDBOX_IMAGE.name)}"
+sandbox_image = "${SANDBOX_IMAGE.name}"
 restrict_oom_score_adj = true
 disable_hugetlb_controller = true
 cni = { bin_dir = "/usr/lib/cni", conf_dir = "${folder}/cni" }

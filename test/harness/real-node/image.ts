@@ -22,13 +22,6 @@ export interface Image {
   stopSignal?: string;
 }
 
-/** The name under which containerd looks for an image that a pod names. */
-export function fullName(name: string): string {
-  const [first = "", ...rest] = name.split("/");
-  if (rest.length === 0) return `docker.io/library/${name}`;
-  return /[.:]/.test(first) || first === "localhost" ? name : `docker.io/${name}`;
-}
-
 async function addProgram(root: string, path: string, source: string): Promise<void> {
   const libraries = (await attempt(["ldd", source])).stdout.match(/(?<=\s)\/\S+(?= \(0x)/g) ?? [];
   cpSync(source, join(root, path), { dereference: true });
@@ -75,7 +68,7 @@ export async function packImage(image: Image, folder: string): Promise<string> {
     },
     rootfs: { type: "layers", diff_ids: [`sha256:${hash.digest("hex")}`] },
   };
-  const manifest = [{ Config: "config.json", RepoTags: [fullName(image.name)], Layers: ["layer.tar"] }];
+  const manifest = [{ Config: "config.json", RepoTags: [image.name], Layers: ["layer.tar"] }];
   writeFileSync(join(folder, "config.json"), JSON.stringify(config));
   writeFileSync(join(folder, "manifest.json"), JSON.stringify(manifest));
   await run(["tar", "-cf", "image.tar", "manifest.json", "config.json", "layer.tar"], { cwd: folder });
