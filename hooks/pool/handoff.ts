@@ -25,7 +25,7 @@ export function planSlot(slot: Slot, wanted: boolean, context: HookContext): Slo
 /** The placeholder keeps the GPU until a guard stands on its node, or policy seems to have refused one. */
 function handOver(slot: Slot, lease: Lease, context: HookContext): SlotPlan {
   const { grant, mail, claim } = lease;
-  const isUsed = slot.occupants.some((pod) => isFor(grant, pod) && isLive(pod) && pod.spec?.nodeName);
+  const isUsed = hasPlacedPod(slot, grant);
   const isGuarded = slot.guards.some((pod) => isFor(grant, pod) && isLive(pod));
   const takenAt = claim?.holdings.slotTakenAt;
   const guardWait = takenAt ? context.settings.guardWaitSeconds - secondsSince(takenAt, context.now) + 1 : undefined;
@@ -35,8 +35,9 @@ function handOver(slot: Slot, lease: Lease, context: HookContext): SlotPlan {
 
   // A unit counts its time on a slot from here, so that our own delay never costs it the slot.
   // Most pods are placed at once, and save us the write.
-  const patience = Math.min(context.settings.grantTimeoutSeconds / 4, 5);
-  const isSlow = !isUsed && secondsSince(mail.object.metadata.creationTimestamp, context.now) >= patience;
+  const patience = context.settings.grantTimeoutSeconds / 4;
+  const age = secondsSince(mail.object.metadata.creationTimestamp, context.now);
+  const isSlow = !isUsed && age >= patience;
   const isEmpty = slot.applied?.spec?.replicas === 0 && slot.placeholders.every((pod) => hasLeft(pod, context.now));
   const vacatedAt =
     mail.object.metadata.annotations?.[ANNOTATION.vacatedAt] ??
@@ -44,7 +45,10 @@ function handOver(slot: Slot, lease: Lease, context: HookContext): SlotPlan {
   return {
     placeholder,
     grant: keptLetter(mail, vacatedAt ? { [ANNOTATION.vacatedAt]: vacatedAt } : undefined),
-    resyncAfterSeconds: soonest(vacate ? undefined : guardWait, isUsed || vacatedAt ? undefined : patience),
+    resyncAfterSeconds: soonest(
+      vacate ? undefined : guardWait,
+      isUsed || vacatedAt ? undefined : patience - (age % patience),
+    ),
   };
 }
 
@@ -66,6 +70,17 @@ function takeBack({ occupants, applied }: Slot, { grant, mail, claim }: Lease, w
     grant: isRecorded && occupants.length === 0 ? undefined : kept,
   };
 }
+
+/** A fresh grant whose pod is not placed yet. One that is stuck stops counting, so that it holds up nobody. */
+export function isChangingHands(slot: Slot, { now, settings }: HookContext): boolean {
+  const { lease } = slot;
+  if (!lease?.stands || !lease.mail || hasPlacedPod(slot, lease.grant)) return false;
+  const { annotations, creationTimestamp } = lease.mail.object.metadata;
+  return !annotations?.[ANNOTATION.vacatedAt] && secondsSince(creationTimestamp, now) < settings.grantTimeoutSeconds;
+}
+
+const hasPlacedPod = ({ occupants }: Slot, grant: SlotGrant): boolean =>
+  occupants.some((pod) => isFor(grant, pod) && isLive(pod) && pod.spec?.nodeName);
 
 const isFor = (grant: SlotGrant, { metadata }: Pod): boolean =>
   metadata.namespace === grant.unit.namespace && metadata.annotations?.[ANNOTATION.grant] === grant.id;

@@ -20,10 +20,13 @@ import { type Answer, respond } from "../kube/status.ts";
 import { soonest } from "../kube/time.ts";
 import { serviceFor } from "../kube/workload.ts";
 import { allocate, chooseSlots, type WarmSlot } from "./allocate.ts";
-import { planSlot } from "./handoff.ts";
+import { isChangingHands, planSlot } from "./handoff.ts";
 import { type ObservedPool, observePool, type Slot } from "./observe.ts";
 import { mouldFor, placeholderFor, warmNode } from "./placeholder.ts";
 import { type Counts, judgePool, type Verdict } from "./status.ts";
+
+/** Each handoff closes a node and keeps a pod in the scheduler's queue. More at once only makes each take longer. */
+const HANDOFFS_AT_ONCE = 100;
 
 function sync(request: SyncRequest, context: HookContext): SyncResponse {
   const seen = observePool(request, context.settings);
@@ -58,7 +61,8 @@ function run(pool: GPUStockPool, request: SyncRequest, seen: ObservedPool, conte
   }
 
   const queue = seen.queue.filter(({ asks }) => asks.slot?.specName === spec.specName);
-  if (isOffering) children.push(...allocate(mould, queue, warm).map(grantLetter));
+  const room = HANDOFFS_AT_ONCE - slots.filter((slot) => isChangingHands(slot, context)).length;
+  if (isOffering && room > 0) children.push(...allocate(mould, queue.slice(0, room), warm).map(grantLetter));
 
   const serviceName = spec.template.ports.length > 0 ? poolServiceName(metadata.name) : undefined;
   if (serviceName) children.push(serviceFor(serviceName, { [LABEL.pool]: metadata.name }, spec.template.ports));

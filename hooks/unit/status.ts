@@ -82,8 +82,9 @@ function inTrouble(situation: Situation): Verdict | undefined {
   const trouble = workloadTrouble(seen.deployment, podsOfLaunch(seen.pods, plan.ledger));
   if (!trouble) return undefined;
   const timeout = context.settings.grantTimeoutSeconds;
-  // The same goes for the placeholder, in every handoff.
-  const patience = Math.min(WORTH_TELLING_SECONDS, timeout / 2) - (stall?.seconds ?? Number.POSITIVE_INFINITY);
+  // In every handoff the pod waits for the placeholder to go, which is no news unless it lasts.
+  const expected = Math.min(stall?.secondsLeft === undefined ? timeout : WORTH_TELLING_SECONDS, timeout / 2);
+  const patience = stall ? expected - stall.seconds : 0;
   if (patience > 0 && trouble.reason !== "PodStartupFailed") return starting(situation, patience);
 
   const stopping = trouble.reason === "Unschedulable" && seen.pods.find(isStopping);

@@ -73,6 +73,15 @@ describe("a pool", () => {
     expect(cluster.advance(5).unit("second").ready).toBe(true);
   });
 
+  it("hands over a hundred slots at a time, and goes on when those are stuck", () => {
+    const cluster = clusterWith(aNode("big", { gpus: 102 }), aPool("p", { replicas: 102, memory: "1Gi" }));
+    const units = Array.from({ length: 102 }, (_, index) => aUnit(`u${index}`));
+    cluster.pause("GPUStockPool").apply(...units);
+    cluster.pause("GPUUnit").paused.delete("GPUStockPool");
+    expect(cluster.settle().pool("p")).toMatchObject({ allocated: 100, waiting: 2 });
+    expect(cluster.advance(61).pool("p")).toMatchObject({ allocated: 102, waiting: 0 });
+  });
+
   it("P7: grants nothing on an old view of pods, in which a used slot still looks warm", () => {
     const cluster = clusterWith(aPool("p")).lingerPods({ unit: "first" }, 25).lag("Pod");
     cluster.apply(aUnit("first")).advance(10);

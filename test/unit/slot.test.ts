@@ -52,7 +52,7 @@ describe("a unit on a slot", () => {
   });
 
   it("rests after a refusal by quota, and tries again at once when it is edited", () => {
-    const cluster = clusterWith(aPool("p"), aQuota("none", { "requests.nvidia.com/gpu": "0" }), aUnit("u")).advance(70);
+    const cluster = clusterWith(aPool("p"), aQuota("none", { "requests.nvidia.com/gpu": "0" }), aUnit("u")).advance(80);
     expect(cluster.unit("u")).toMatchObject({
       reason: "QuotaExceeded",
       message: expect.stringContaining("asks for another at"),
