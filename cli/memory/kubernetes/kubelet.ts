@@ -70,6 +70,7 @@ function collect(api: ApiServer, pod: Pod): number | undefined {
 function abandon(api: ApiServer, pod: Pod, since: string | undefined): number | undefined {
   const conditions = withConditions(pod.status?.conditions, api.timestamp, { type: "Ready", status: "False" });
   api.setStatus(pod, { ...pod.status, conditions });
+  if (pod.spec?.tolerations?.some(({ key, effect }) => !key && !effect)) return undefined;
   const secondsLeft = EVICTION_SECONDS - api.secondsSince(since);
   return secondsLeft > 0 ? secondsLeft : void api.delete(pod);
 }
