@@ -192,7 +192,7 @@ export function aimed(world: World, event: Event): Event {
   return event;
 }
 
-export const parentsIn = (world: World) => PARENT_KINDS.flatMap((kind) => world.api.list(kind));
+const parentsIn = (world: World) => PARENT_KINDS.flatMap((kind) => world.api.list(kind));
 
 /** Ends every fault. Drained and deleted nodes stay so: units must move, not wait for them. */
 export function stopFaults(world: World): void {

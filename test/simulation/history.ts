@@ -14,7 +14,7 @@ const pool = pick("stock/p0", "stock/p0", "stock/p0", "stock/p1", "a/p0");
 const storage = pick("s0", "s0", "s1", "s1", "s2");
 const node = pick("n0", "n1", "n2");
 const specName = pick("g1", "g1", "g1", "g1", "g1", "g1", "g1", "g2");
-const mounts = fc.oneof(fc.constant([]), pick(["s0"], ["s0"], ["s1"], ["s0", "s1"], ["s1", "s0"], ["s2", "s0"]));
+const mounts = pick<string[]>([], [], ["s0"], ["s1"], ["s0", "s1"], ["s0", "s1"], ["s1", "s0"], ["s2", "s0"]);
 const prepareOutcome = pick("succeed", "fail", "hang");
 /** Picks among the pods or children that exist when the event comes. */
 const nth = fc.nat(11);
@@ -79,7 +79,7 @@ const event = <const Type extends string, Fields>(
 
 /** Each event has a weight for each theme. */
 const EVENTS = [
-  event([5, 3, 2, 8], "wait", { seconds: pick(1, 7, 20, 70, 130) }),
+  event([8, 6, 3, 8], "wait", { seconds: pick(1, 7, 20, 70, 130) }),
   event([10, 10, 10, 8], "weather", weatherFields),
   event([12, 12, 3, 12], "applyUnit", unitFields),
   event([4, 2, 0, 6], "editUnit", { unit, field: pick("image", "image", "restart", "envOrder", "label") }),
@@ -99,9 +99,9 @@ const EVENTS = [
   event([0, 0, 1, 1], "deleteStorage", { storage, foreground: rarely }),
   event([0, 1, 5, 1], "recreateStorage", storageFields),
   event([0, 0, 7, 2], "setPrepares", { outcome: prepareOutcome }),
-  event([0, 0, 2, 1], "loseVolume", { storage, part: pick("claim", "volume") }),
+  event([0, 0, 3, 1], "loseVolume", { storage, part: pick("claim", "volume") }),
   event([5, 3, 3, 5], "failPod", { nth, how: pick("delete", "evict", "crash") }),
-  event([4, 4, 1, 2], "lingerPods", { seconds: pick(5, 30) }),
+  event([1, 1, 0, 1], "lingerPods", { seconds: pick(0, 5, 30) }),
   event([3, 1, 1, 3], "harmNode", { node, how: pick("drain", "delete", "disconnect", "breakGpu") }),
   event([1, 0, 0, 1], "mendNode", { node }),
   event([1, 0, 0, 1], "setQuota", { gpus: pick(0, 1, 2) }),
@@ -126,15 +126,25 @@ function historyOf(theme: Theme) {
   /** After its event, the controllers and caches take this many turns, in an order drawn from the seed. */
   const step = record({
     event: eventOf(theme),
-    turns: pick(0, 5, 12, 25, 50, 200, 200),
+    turns: pick(0, 6, 15, 35, 80, 400, 400, 400),
     seed: fc.noShrink(fc.nat(999)),
   });
   return record({
     /** Without storages, units mount nothing. */
     storages: theme === "slots" ? fc.constant([]) : fc.tuple(named("s0"), named("s1")),
     gpusPerNode: pick(1, 2),
-    pool: record({ ...poolFields, pool: pick("stock/p0"), specName: pick("g1") }),
-    units: fc.array(record(unitFields), { minLength: 1, maxLength: theme === "prepares" ? 1 : 3 }),
+    /** How long a deleted pod takes to stop. */
+    lingerSeconds: pick(0, 5, 30),
+    pool: record({
+      ...poolFields,
+      pool: pick("stock/p0"),
+      specName: pick("g1"),
+      replicas: theme === "mounts" ? pick(3, 2) : pick(1, 2),
+    }),
+    units: fc.array(
+      record({ ...unitFields, ...(theme !== "slots" && { mounts: pick(["s0"], ["s1"]) }) }),
+      theme === "prepares" ? { maxLength: 1 } : { minLength: 2, maxLength: 3 },
+    ),
     prepares: theme === "prepares" ? prepareOutcome : pick("succeed"),
     /** Whether these are at rest before the first step, or still on their way. */
     settled: fc.boolean(),

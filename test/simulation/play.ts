@@ -30,11 +30,12 @@ export function play(history: History, { hooks, observe }: PlayOptions = {}): vo
     world.byHand = false;
   }
 
+  happen({ type: "lingerPods", seconds: history.lingerSeconds });
   happen({ type: "setPrepares", outcome: history.prepares });
   happen({ type: "applyPool", ...history.pool });
   for (const storage of history.storages) happen({ type: "applyStorage", ...storage });
   for (const unit of history.units) happen({ type: "applyUnit", ...unit });
-  if (history.settled) world.settle();
+  if (history.settled) world.advance(5);
   happen({ type: "weather", ...history.weather });
   for (const { event, turns, seed } of history.steps) {
     world.seed = seed;

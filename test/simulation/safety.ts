@@ -32,22 +32,41 @@ function slotOf({ metadata: { labels } }: Pod): string | undefined {
   return labels?.[LABEL.slot] && `slot ${labels[LABEL.slot]} of ${labels[ROUTE.pool]}`;
 }
 
-/** No slot or ReadWriteOnce storage serves two units' pods. A pod counts from its placement to its very end. */
-export function watchExclusion({ api }: World): (change: Change) => void {
-  return ({ object, before, removed }) => {
-    const pod = object as Pod;
-    if (object.kind !== "Pod" || removed || pod.spec === before?.spec || !isUnitPod(pod) || !occupies(pod)) return;
-    const exclusive = claimKeysOf(pod).filter((key) =>
-      api.get("PersistentVolumeClaim", key)?.spec?.accessModes?.includes("ReadWriteOnce"),
-    );
-    for (const other of api.list("Pod")) {
-      if (!isUnitPod(other) || !occupies(other) || unitOf(other) === unitOf(pod)) continue;
+/**
+ * No slot or ReadWriteOnce storage serves two units' pods. A pod counts from its placement to its very end.
+ * Nor may two units' Deployments ask for such pods at once: that would leave it to the scheduler to keep them apart.
+ */
+export function watchExclusion(world: World): (change: Change) => void {
+  const { api } = world;
+  const placed = (): Pod[] => api.list("Pod").filter((pod) => isUnitPod(pod) && occupies(pod));
+  const askedFor = (): Pod[] =>
+    api.list("Deployment").flatMap((deployment) => {
+      const { metadata, spec } = deployment;
+      const pod = {
+        ...spec?.template,
+        metadata: { ...spec?.template.metadata, name: metadata.name, namespace: metadata.namespace },
+      } as Pod;
+      return spec?.replicas === 1 && isUnitPod(pod) && livingParentOf(world, deployment) ? [pod] : [];
+    });
+  const isExclusive = (key: string) =>
+    api.get("PersistentVolumeClaim", key)?.spec?.accessModes?.includes("ReadWriteOnce");
+
+  function keepApart(newcomer: Stored, pods: Pod[], verb: string): void {
+    const pod = pods.find((candidate) => keyOf(candidate) === keyOf(newcomer));
+    if (!pod) return;
+    for (const other of pods.filter((candidate) => unitOf(candidate) !== unitOf(pod))) {
       const both = `${keyOf(other)} and ${keyOf(pod)}`;
       if (slotOf(pod) && slotOf(pod) === slotOf(other))
-        throw new Violation("a slot serves two units", `${slotOf(pod)} has ${both}`);
-      const shared = claimKeysOf(other).find((key) => exclusive.includes(key));
-      if (shared) throw new Violation("a ReadWriteOnce storage serves two units", `${shared} has ${both}`);
+        throw new Violation(`a slot ${verb} two units`, `${slotOf(pod)} has ${both}`);
+      const shared = claimKeysOf(pod).find((key) => isExclusive(key) && claimKeysOf(other).includes(key));
+      if (shared) throw new Violation(`a ReadWriteOnce storage ${verb} two units`, `${shared} has ${both}`);
     }
+  }
+
+  return ({ object, before, removed }) => {
+    if (removed || object.spec === before?.spec || !object.metadata.labels?.[LABEL.unit]) return;
+    if (object.kind === "Pod") keepApart(object, placed(), "serves");
+    if (object.kind === "Deployment") keepApart(object, askedFor(), "is promised to");
   };
 }
 

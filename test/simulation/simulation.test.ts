@@ -22,6 +22,7 @@ describe("the simulation notices a hook that", () => {
   ] as const;
   const history: History = {
     gpusPerNode: 1,
+    lingerSeconds: 0,
     pool: { pool: "stock/p0", specName: "g1", replicas: 1 },
     storages: [
       { storage: "s0", class: "immediate", prepare: "image", shared: false, accessor: false },

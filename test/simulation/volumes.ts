@@ -28,7 +28,8 @@ export function watchVolumes(world: World): (change: Change) => void {
     const storage = controllerOf(object)?.uid;
     if (!before) {
       const earlier = contentsByStorage.get(storage);
-      if (earlier?.used) throw new Violation("a lost volume is replaced by an empty one", keyOf(object));
+      if (earlier?.used || earlier?.state === "seeded")
+        throw new Violation("a lost volume is replaced by an empty one", keyOf(object));
       const fresh: Contents = { state: "empty", failures: 0 };
       contents.set(object.metadata.uid, fresh);
       contentsByStorage.set(storage, fresh);
