@@ -1,4 +1,4 @@
-import { mergePatch } from "./api/json.ts";
+import { mergePatch } from "../../hooks/kube/merge-patch.ts";
 import { type Kind, keyOf, type Stored } from "./api/kinds.ts";
 import type { ApiServer, Refusal } from "./api/server.ts";
 import { UNREACHABLE } from "./kubernetes/nodes.ts";
@@ -26,7 +26,7 @@ export function applyObject(api: ApiServer, manifest: Stored): Refusal | undefin
 }
 
 export const patchObject = (api: ApiServer, object: Stored, patch: object): Refusal | undefined =>
-  api.update(mergePatch(object, patch) as Stored);
+  api.update(mergePatch(object, patch) as unknown as Stored);
 
 export function cordon(api: ApiServer, name: string, unschedulable: boolean): void {
   const node = api.get("Node", name);

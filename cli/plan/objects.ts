@@ -1,5 +1,6 @@
 import { stringify } from "yaml";
-import { mergePatch, sortedCopy } from "../memory/api/json.ts";
+import { mergePatch } from "../../hooks/kube/merge-patch.ts";
+import { sortedCopy } from "../memory/api/json.ts";
 import type { Stored } from "../memory/api/kinds.ts";
 import { LAST_APPLIED } from "../memory/metacontroller/children.ts";
 import type { Plan } from "./plan.ts";
@@ -26,7 +27,7 @@ function printable(object: Stored): Stored {
     metadata: BOOKKEEPING,
     ...(object.kind === "Secret" && { data: null, stringData: null }),
     ...(hasToken && { spec: { ssh: { token: "(hidden)" } } }),
-  }) as Stored;
+  }) as unknown as Stored;
   const isBare = Object.keys(shown.metadata.annotations ?? {}).length === 0;
   return sortedCopy(isBare ? { ...shown, metadata: { ...shown.metadata, annotations: undefined } } : shown);
 }

@@ -4,9 +4,10 @@ import { poolSchema } from "../../hooks/api/pool.ts";
 import { storageSchema } from "../../hooks/api/storage.ts";
 import { unitSchema } from "../../hooks/api/unit.ts";
 import type { Fields } from "../../hooks/kube/fields.ts";
+import { mergePatch } from "../../hooks/kube/merge-patch.ts";
 import { conflict, invalid, LostRace } from "../errors.ts";
 import type { Cluster, Draft, Stored } from "../kube/cluster.ts";
-import { check, mergePatch, nameField, namespaceField, operationID } from "./input.ts";
+import { check, nameField, namespaceField, operationID } from "./input.ts";
 import { markCreatedBy, nameFrom, type Outcome, once, operationOf } from "./operations.ts";
 
 export const SCHEMAS: Record<Kind, z.ZodType> = {

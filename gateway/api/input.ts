@@ -31,8 +31,14 @@ export async function readBody(c: Context): Promise<Fields> {
   }
   const body = parseJson(sent);
   if (!isFields(body)) throw invalid("The body must be a JSON object.");
+  if (nestsDeeperThan(MAX_DEPTH, body)) throw invalid(`The body is nested more than ${MAX_DEPTH} levels deep.`);
   return body;
 }
+
+const nestsDeeperThan = (levels: number, value: unknown): boolean =>
+  typeof value === "object" &&
+  value !== null &&
+  (levels === 0 || Object.values(value).some((inner) => nestsDeeperThan(levels - 1, inner)));
 
 function parseJson(sent: string): unknown {
   try {
@@ -80,15 +86,4 @@ export function refuse(issues: z.core.$ZodIssue[]): ApiError {
   );
   const more = lines.length > ISSUES_SHOWN ? [`And ${lines.length - ISSUES_SHOWN} more`] : [];
   return invalid([...lines.slice(0, ISSUES_SHOWN), ...more].join(". "));
-}
-
-/** RFC 7386: objects merge field by field, null removes, and anything else replaces. */
-export function mergePatch(target: unknown, patch: Fields, depth = 0): Fields {
-  if (depth > MAX_DEPTH) throw invalid(`The body is nested more than ${MAX_DEPTH} levels deep.`);
-  const merged = new Map(Object.entries(isFields(target) ? target : {}));
-  for (const [key, value] of Object.entries(patch)) {
-    if (value === null) merged.delete(key);
-    else merged.set(key, isFields(value) ? mergePatch(merged.get(key), value, depth + 1) : value);
-  }
-  return Object.fromEntries(merged);
 }

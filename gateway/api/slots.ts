@@ -3,10 +3,11 @@ import { z } from "zod";
 import { API_VERSION } from "../../hooks/api/group.ts";
 import { poolSpecSchema } from "../../hooks/api/pool.ts";
 import type { Fields } from "../../hooks/kube/fields.ts";
+import { mergePatch } from "../../hooks/kube/merge-patch.ts";
 import { digest } from "../../hooks/kube/names.ts";
 import { conflict } from "../errors.ts";
 import type { Cluster, Stored } from "../kube/cluster.ts";
-import { check, mergePatch, namespaceField, operationID } from "./input.ts";
+import { check, namespaceField, operationID } from "./input.ts";
 import { markCreatedBy, markGrownBy, type Operation, type Outcome, once, operationOf, recordIn } from "./operations.ts";
 import { untilStored } from "./retry.ts";
 

@@ -1,10 +1,11 @@
 import { isDeepStrictEqual } from "node:util";
 import type { z } from "zod";
 import type { Kind } from "../../hooks/api/group.ts";
+import { mergePatch } from "../../hooks/kube/merge-patch.ts";
 import { invalid } from "../errors.ts";
 import { mustGet, type Stored } from "../kube/cluster.ts";
 import { SCHEMAS } from "./create.ts";
-import { issuesOf, mergePatch, refuse } from "./input.ts";
+import { issuesOf, refuse } from "./input.ts";
 import { untilStored } from "./retry.ts";
 import { type Call, workNamespace } from "./route.ts";
 

@@ -1,6 +1,6 @@
 import { Counter, collectDefaultMetrics, Histogram, Registry } from "prom-client";
 
-export interface HookLabels {
+interface HookLabels {
   kind: string;
   hook: string;
 }

@@ -38,6 +38,7 @@ describe("creating a unit", () => {
     ["[]", "must be a JSON object"],
     ['{"name":', "not valid JSON"],
     [`{"operationID":"op","a":${'{"a":'.repeat(9000)}1${"}".repeat(9001)}`, "nested more than"],
+    [`{"operationID":"op","a":${"[".repeat(9000)}${"]".repeat(9000)}}`, "nested more than"],
   ])("refuses bad body %#, and writes nothing", async (body, message) => {
     const { send, cluster } = gateway();
     const error = { code: "invalid_request", message: expect.stringContaining(message) };

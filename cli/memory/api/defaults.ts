@@ -5,7 +5,7 @@ import { asStored } from "../../validate/stored.ts";
 import type { Stored } from "./kinds.ts";
 import type { ObjectIndex } from "./object-index.ts";
 
-export const CLAIM_FINALIZER = "kubernetes.io/pvc-protection";
+const CLAIM_FINALIZER = "kubernetes.io/pvc-protection";
 export const DEFAULT_CLASS = "storageclass.kubernetes.io/is-default-class";
 
 const TEXT_MAPS = new Set(["annotations", "labels", "matchLabels", "nodeSelector", "data"]);

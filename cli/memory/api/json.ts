@@ -18,14 +18,3 @@ export function sortedCopy<Value>(value: Value): Value {
   for (const key of Object.keys(value).sort()) if (value[key] !== undefined) copy[key] = sortedCopy(value[key]);
   return copy as Value;
 }
-
-/** A JSON merge patch, as `kubectl patch --type merge` applies it: null removes a field. */
-export function mergePatch(target: unknown, patch: unknown): unknown {
-  if (!isFields(patch)) return patch;
-  const merged = isFields(target) ? { ...target } : {};
-  for (const [key, value] of Object.entries(patch)) {
-    if (value === null || value === undefined) delete merged[key];
-    else merged[key] = mergePatch(merged[key], value);
-  }
-  return merged;
-}
