@@ -28,7 +28,8 @@ export function watchVolumes(world: World): (change: Change) => void {
     const storage = controllerOf(object)?.uid;
     if (!before) {
       const earlier = contentsByStorage.get(storage);
-      if (earlier?.used || earlier?.state === "seeded")
+      // A stale cache may still show a deleted storage. The PVC that it then gets is garbage, and serves nobody.
+      if ((earlier?.used || earlier?.state === "seeded") && livingParentOf(world, object))
         throw new Violation("a lost volume is replaced by an empty one", keyOf(object));
       const fresh: Contents = { state: "empty", failures: 0 };
       contents.set(object.metadata.uid, fresh);
