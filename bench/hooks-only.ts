@@ -10,12 +10,12 @@ const POOL_SIZES = process.argv.length > 2 ? process.argv.slice(2).map(Number) :
 const GPUS_A_NODE = 10;
 const app = createApp();
 
-/** The median over one second, after another second for the compiler to warm up. */
+/** The median over one second, after four more for the compiler to warm up. */
 async function milliseconds(route: string, body: string): Promise<number> {
   const headers = { "content-length": String(Buffer.byteLength(body)) };
-  const sample = async (): Promise<number[]> => {
+  const sample = async (seconds: number): Promise<number[]> => {
     const samples: number[] = [];
-    for (const end = performance.now() + 1000; performance.now() < end || samples.length < 5; ) {
+    for (const end = performance.now() + seconds * 1000; performance.now() < end || samples.length < 5; ) {
       const started = performance.now();
       const response = await app.request(`/${route}/sync`, { method: "POST", headers, body });
       const answer = await response.text();
@@ -24,8 +24,8 @@ async function milliseconds(route: string, body: string): Promise<number> {
     }
     return samples;
   };
-  await sample();
-  return median(await sample());
+  await sample(4);
+  return median(await sample(1));
 }
 
 const rows = [["request", "KiB", "ms", "ms for each slot"]];

@@ -92,12 +92,13 @@ export async function oneAtATime(subject: Subject, race: Race, units: Json[]): P
     });
     await sleep(200);
   }
-  const middle = (figure: "seconds" | "calls" | "writes"): number =>
+  const middle = (figure: "seconds" | "calls" | "writes" | "unitSyncMs"): number =>
     median(readings.map((each) => each[figure] ?? Number.NaN));
   return {
     seconds: middle("seconds"),
     calls: middle("calls"),
     writes: middle("writes"),
+    unitSyncMs: middle("unitSyncMs"),
     breakdown: readings.at(-1)?.breakdown ?? "",
   };
 }
