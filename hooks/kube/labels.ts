@@ -9,6 +9,8 @@ export const LABEL = {
   storage: `${PREFIX}storage`,
   /** On a guard pod, in place of `unit`, so that selecting a unit's pods finds only its workload. */
   guard: `${PREFIX}guard`,
+  /** On a brake pod, likewise. */
+  brake: `${PREFIX}brake`,
   /** The index of the slot that a placeholder, guard or unit's pod stands on. */
   slot: `${PREFIX}slot`,
   /** On ConfigMaps: `offer`, `claim` or `grant`. */

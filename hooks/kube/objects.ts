@@ -10,6 +10,7 @@ export type {
   Container,
   ContainerStatus,
   EnvVar,
+  PodAffinityTerm,
   PodSecurityContext,
   PodSpec,
   PodTemplateSpec,

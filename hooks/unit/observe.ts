@@ -15,6 +15,7 @@ import { ANNOTATION, LABEL } from "../kube/labels.ts";
 import { unitWorkloadName } from "../kube/names.ts";
 import type { ConfigMap, Deployment, Pod } from "../kube/objects.ts";
 import { objectNamed, objectsOf, type Parent, type SyncRequest } from "../kube/protocol.ts";
+import { withoutLapsed } from "./lapsed.ts";
 import { type Ledger, readLedger } from "./ledger.ts";
 
 export interface ObservedUnit {
@@ -33,6 +34,7 @@ export interface ObservedUnit {
   /** The workload's pods, oldest first. */
   pods: Pod[];
   guards: Pod[];
+  brake?: Pod;
   storageNamed: (name: string) => Parent | undefined;
 }
 
@@ -44,7 +46,10 @@ export function observeUnit({ parent, children, related }: SyncRequest): Observe
   // Admission guards a Deployment by its ledger. One without may be anybody's work, so nothing on it counts.
   const applied = deployment?.metadata.annotations?.[ANNOTATION.ledger] ? echo(deployment) : undefined;
   const claim = readClaims(objectsOf(children, "ConfigMap.v1")).find(({ unit }) => unit.uid === uid);
-  const ledger = readLedger(applied, claim?.holdings);
+  const pods = objectsOf(related, "Pod.v1")
+    .filter(({ metadata }) => metadata.namespace === namespace && metadata.labels?.[LABEL.unit] === name)
+    .sort(oldestFirst);
+  const ledger = withoutLapsed(readLedger(applied, claim?.holdings), claim, { deployment, pods });
   const mail = objectsOf(related, "ConfigMap.v1");
   const own = <Body extends Grant>(grants: Mail<Body>[]): Mail<Body>[] =>
     grants.filter(({ body }) => body.unit.uid === uid && body.unit.namespace === namespace).sort(firstWritten);
@@ -59,10 +64,9 @@ export function observeUnit({ parent, children, related }: SyncRequest): Observe
     mail,
     slotGrants: own(readSlotGrants(mail)),
     volumeGrants: own(readVolumeGrants(mail)),
-    pods: objectsOf(related, "Pod.v1")
-      .filter(({ metadata }) => metadata.namespace === namespace && metadata.labels?.[LABEL.unit] === name)
-      .sort(oldestFirst),
+    pods,
     guards: objectsOf(children, "Pod.v1").filter(({ metadata }) => metadata.labels?.[LABEL.guard] === name),
+    brake: objectsOf(children, "Pod.v1").find(({ metadata }) => metadata.labels?.[LABEL.brake] === name),
     storageNamed: (storage) => objectNamed(related, `GPUStorage.${API_VERSION}`, namespace, storage),
   };
 }

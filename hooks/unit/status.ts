@@ -1,11 +1,12 @@
 import type { GPUUnit, UnitReason, UnitStatus } from "../api/unit.ts";
-import { isLive, isReady, workloadTrouble } from "../kube/diagnosis.ts";
+import { isLive, isReady, podTrouble, type Trouble, workloadTrouble } from "../kube/diagnosis.ts";
 import { serviceHost, unitWorkloadName } from "../kube/names.ts";
 import type { Pod } from "../kube/objects.ts";
 import type { HookContext } from "../kube/protocol.ts";
 import { firstVerdict, type Rule } from "../kube/status.ts";
 import { secondsSince } from "../kube/time.ts";
 import { stoppingMessage } from "./acquire.ts";
+import { rejectedPods } from "./brake.ts";
 import { isLaunched } from "./ledger.ts";
 import { isPlaced, isStopping, type ObservedUnit, podsOfLaunch } from "./observe.ts";
 import type { Plan } from "./plan.ts";
@@ -76,10 +77,18 @@ function starting({ plan }: Situation, resyncAfterSeconds?: number): Verdict {
   return progressing(`${past}Waiting for the unit's pod to start${where}.`, resyncAfterSeconds);
 }
 
+/** Behind a brake the scheduler's complaint is our own doing, and the node's is the cause. */
+function troubleOf({ seen, plan, context }: Situation): Trouble | undefined {
+  const trouble = workloadTrouble(seen.deployment, podsOfLaunch(seen.pods, plan.ledger));
+  const rejected = trouble?.reason === "Unschedulable" ? rejectedPods(seen).at(-1) : undefined;
+  const age = secondsSince(rejected?.metadata.creationTimestamp, context.now);
+  return rejected && age < context.settings.grantTimeoutSeconds ? podTrouble(rejected) : trouble;
+}
+
 function inTrouble(situation: Situation): Verdict | undefined {
   const { seen, plan, stall, context } = situation;
   if (plan.template) return undefined;
-  const trouble = workloadTrouble(seen.deployment, podsOfLaunch(seen.pods, plan.ledger));
+  const trouble = troubleOf(situation);
   if (!trouble) return undefined;
   const timeout = context.settings.grantTimeoutSeconds;
   // In every handoff the pod waits for the placeholder to go, which is no news unless it lasts.

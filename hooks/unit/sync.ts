@@ -18,6 +18,7 @@ import type {
 import { type Answer, respond } from "../kube/status.ts";
 import { soonest } from "../kube/time.ts";
 import { serviceFor } from "../kube/workload.ts";
+import { planBrake } from "./brake.ts";
 import { planClaim } from "./claim.ts";
 import { deploymentFor } from "./deployment.ts";
 import { planGuards } from "./guard.ts";
@@ -46,6 +47,7 @@ function run(unit: GPUUnit, request: SyncRequest, seen: ObservedUnit, context: H
   const pod = currentPod(seen, plan);
   const stopped = isStopped(plan);
   const claim = planClaim(unit, seen, { asks: plan.asks, isBlocked: Boolean(plan.wait) && !stopped }, context);
+  const brake = planBrake(unit, seen, context);
   const ssh = syncSsh({
     unit,
     request,
@@ -63,13 +65,14 @@ function run(unit: GPUUnit, request: SyncRequest, seen: ObservedUnit, context: H
     deploymentFor(unit, seen, plan, settings),
     ports.length > 0 ? serviceFor(unitWorkloadName(name), { [LABEL.unit]: name }, ports) : undefined,
     ...planGuards(unit, seen, plan, context),
+    brake.pod,
     ...ssh.children,
   ];
   return {
     children: children.filter((child) => child !== undefined),
     fields: { ...statusFields(situation, verdict), ssh: ssh.status },
     facts: [{ type: "Ready", holds: phase === "Ready", reason, message }, ...(ssh.condition ? [ssh.condition] : [])],
-    resyncAfterSeconds: soonest(...[plan, claim, ssh, verdict].map((part) => part.resyncAfterSeconds)),
+    resyncAfterSeconds: soonest(...[plan, claim, brake, ssh, verdict].map((part) => part.resyncAfterSeconds)),
   };
 }
 

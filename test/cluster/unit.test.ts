@@ -102,6 +102,23 @@ describeCluster("a unit", { nodes: nodesNamed("gpu", 2), settings: { grantTimeou
     expect((await podsOf(cluster, "unlucky")).some((pod) => pod.status.phase === "Failed")).toBe(true);
   });
 
+  it("U7: brakes a pod that is rejected again and again, and can be suspended meanwhile", async () => {
+    cluster.kubelets.on({ labels: { [LABEL.unit]: "unlucky" } }, { fail: "Admission" });
+    const brakes = new Set();
+    await cluster.watch("Pod", { labels: LABEL.brake }, ({ metadata }) => brakes.add(metadata.uid));
+    const scheduler = await cluster.watch("Event", { fields: "reason=FailedScheduling" });
+    await cluster.apply(anOnDemandUnit("unlucky"));
+    await cluster.until("a brake to hold a pod back", () =>
+      scheduler.items.some(({ message }) => message.includes("existing pods anti-affinity")),
+    );
+    await cluster.until("it to let go, and to come back", () => brakes.size > 1);
+    expect(conditionOf(await cluster.get("GPUUnit", "unlucky")).message).toContain("UnexpectedAdmissionError");
+
+    await cluster.patch("GPUUnit", "unlucky", { spec: { suspend: true } });
+    await cluster.untilObject("Deployment", "unit-unlucky", ({ spec }) => spec.replicas === 0);
+    await cluster.until("the brake to go", async () => !(await cluster.list("Pod", { labels: LABEL.brake })).length);
+  });
+
   it("U7: leaves a slot whose GPU is dead for one that works", async () => {
     await cluster.apply(aPool("stock", { replicas: 2 }));
     await untilCounts(cluster, "stock", { available: 2 });

@@ -196,6 +196,9 @@ export function unfinishedBusiness(world: World): Violation | undefined {
     ...pods
       .filter(isGuard)
       .map((guard) => leftover(guard, guard.metadata.annotations?.[ANNOTATION.unitUid], () => false)),
+    ...pods.map(
+      (pod) => LABEL.brake in (pod.metadata.labels ?? {}) && new Violation("a brake is left over", keyOf(pod)),
+    ),
     ...api.list("GPUStockPool").map(poolFault),
   ].find((fault) => fault !== false);
 }

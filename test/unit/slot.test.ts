@@ -75,6 +75,16 @@ describe("a unit on a slot", () => {
     expect(cluster.delete("GPUUnit", "next").advance(60).unit("blocked").ready).toBe(true);
   });
 
+  it("keeps it, and its pod, when the grant lapses only because its view of its Deployment lags", () => {
+    const cluster = clusterWith(aPool("p")).lag("Deployment").apply(aUnit("u"), aUnit("next")).advance(100);
+    expect(JSON.parse(cluster.get("ConfigMap", "gpu-claim-u").data.claim).lapses).toBe(1);
+    const { uid } = cluster.pod({ unit: "u" }).metadata;
+
+    cluster.catchUp().advance(120);
+    expect([cluster.unit("u").reason, cluster.unit("next").reason]).toEqual(["UnitReady", "StockNotReady"]);
+    expect(cluster.pod({ unit: "u" }).metadata.uid).toBe(uid);
+  });
+
   it("stops by itself at a time that is days away", () => {
     const cluster = clusterWith(aPool("p"));
     const expiresAt = new Date(cluster.now.getTime() + 3 * 86_400_000).toISOString();

@@ -44,6 +44,19 @@ describe("a unit's storages", () => {
     expect([cluster.storage("a").mountedBy, cluster.storage("b").mountedBy]).toEqual([undefined, undefined]);
   });
 
+  it("are not used on a grant that lapsed while the unit's view of its ledger lagged", () => {
+    const cluster = clusterWith(aPool("p", { replicas: 2 }), aStorage("a")).lag("Deployment");
+    cluster.apply(aUnit("one", { mounts: ["a"] }), aUnit("two", { mounts: ["a"] })).advance(100);
+    const takers = cluster
+      .list("Deployment")
+      .filter(({ metadata }) => JSON.stringify(metadata.annotations).includes("exclusive"));
+    expect(takers).toHaveLength(2);
+
+    cluster.catchUp().advance(120);
+    expect([cluster.unit("one").reason, cluster.unit("two").reason]).toEqual(["StorageInUse", "UnitReady"]);
+    expect(cluster.pool("p").allocated).toBe(1);
+  });
+
   it("are read-only where the mount says so", () => {
     const storageMounts = [
       { name: "a", mountPath: "/rw" },
