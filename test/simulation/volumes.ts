@@ -23,13 +23,18 @@ export function watchVolumes(world: World): (change: Change) => void {
   const contentsByStorage = new Map<string | undefined, Contents>();
   /** By storage: each distinct prepare and nonce allows one attempt. */
   const attemptsAllowed = new Map<string | undefined, number>();
+  /** Storages whose receipt has been deleted by hand, and not yet written again. */
+  const unreceipted = new Set<string | undefined>();
 
   function claimChanged({ object, before, removed }: Change): void {
     const storage = controllerOf(object)?.uid;
     if (!before) {
       const earlier = contentsByStorage.get(storage);
       // A stale cache may still show a deleted storage. The PVC that it then gets is garbage, and serves nobody.
-      if ((earlier?.used || earlier?.state === "seeded") && livingParentOf(world, object))
+      const isLiving = livingParentOf(world, object) !== undefined;
+      // Whoever removes the PVC, the receipt and the status together leaves what looks like a new storage.
+      const isTraceless = unreceipted.has(storage) && world.statusesWiped;
+      if ((earlier?.used || earlier?.state === "seeded") && isLiving && !isTraceless)
         throw new Violation("a lost volume is replaced by an empty one", keyOf(object));
       const fresh: Contents = { state: "empty", failures: 0 };
       contents.set(object.metadata.uid, fresh);
@@ -71,6 +76,9 @@ export function watchVolumes(world: World): (change: Change) => void {
     if (object.kind === "PersistentVolumeClaim") claimChanged(change);
     if (object.kind === "GPUStorage" && attemptOf(object) !== (before && attemptOf(before))) {
       attemptsAllowed.set(object.metadata.uid, (attemptsAllowed.get(object.metadata.uid) ?? 0) + 1);
+    }
+    if (object.kind === "ConfigMap" && object.data?.claimUid) {
+      unreceipted[removed && world.byHand ? "add" : "delete"](controllerOf(object)?.uid);
     }
     if (object.kind === "Job" && removed && world.byHand) forgetUnrecordedSuccess(object.metadata.uid);
     if (object.kind !== "Pod" || object.status?.phase === before?.status?.phase) return;
