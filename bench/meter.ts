@@ -62,7 +62,8 @@ export async function startMeter(subject: Subject): Promise<(per: number) => Pro
   const [controller, hooks] = [follow(subject.controller), follow(subject.hooks)];
   return async (per) => {
     const [[controllerCpu, controllerMib], [hooksCpu, hooksMib]] = [controller(), hooks()];
-    const counts = subject.controller && { calls: audit.calls().length / per, writes: audit.writes().length / per };
+    // The log may grow between the two readings, and every write is also a call.
+    const counts = subject.controller && { writes: audit.writes().length / per, calls: audit.calls().length / per };
     const after = await unitSyncTotals(subject);
     const unitSyncMs = (1000 * (after.sum - before.sum)) / (after.count - before.count) || undefined;
     return {
