@@ -1,9 +1,9 @@
-import type { Stored } from "../cli/memory/api/kinds.ts";
-import type { EngineOptions } from "../cli/memory/engine.ts";
-import { simulatedNode } from "../cli/memory/kubernetes/nodes.ts";
-import { simulatedClass } from "../cli/memory/kubernetes/volumes.ts";
 import { API_VERSION } from "../hooks/api/group.ts";
 import { defaultSettings } from "../hooks/kube/settings.ts";
+import type { Stored } from "../simulator/api/kinds.ts";
+import type { EngineOptions } from "../simulator/engine.ts";
+import { simulatedNode } from "../simulator/kubernetes/nodes.ts";
+import { simulatedClass } from "../simulator/kubernetes/volumes.ts";
 import { MemoryCluster } from "./memory-cluster.ts";
 
 export { simulatedClass as aStorageClass, simulatedNode as aNode };

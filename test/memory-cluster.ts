@@ -1,9 +1,3 @@
-import { isClusterScoped, type Kind, type Kinds, keyOf, type Stored } from "../cli/memory/api/kinds.ts";
-import type { Policy, Propagation, Refusal } from "../cli/memory/api/server.ts";
-import { Engine } from "../cli/memory/engine.ts";
-import { applyObject, cordon, drain, patchObject, setReachable } from "../cli/memory/kubectl.ts";
-import type { PodOutcome } from "../cli/memory/kubernetes/pod-status.ts";
-import { PARENT_KINDS, type WriteRecord } from "../cli/memory/metacontroller/metacontroller.ts";
 import type { PoolStatus, StorageStatus, UnitStatus } from "../hooks/index.ts";
 import type { ParentKind } from "../hooks/kinds.ts";
 import { isLive } from "../hooks/kube/diagnosis.ts";
@@ -11,6 +5,12 @@ import { LABEL } from "../hooks/kube/labels.ts";
 import type { Pod } from "../hooks/kube/objects.ts";
 import type { SyncRequest } from "../hooks/kube/protocol.ts";
 import { conditionOf } from "../hooks/kube/status.ts";
+import { isClusterScoped, type Kind, type Kinds, keyOf, type Stored } from "../simulator/api/kinds.ts";
+import type { Policy, Propagation, Refusal } from "../simulator/api/server.ts";
+import { Engine } from "../simulator/engine.ts";
+import { applyObject, cordon, drain, patchObject, setReachable } from "../simulator/kubectl.ts";
+import type { PodOutcome } from "../simulator/kubernetes/pod-status.ts";
+import { PARENT_KINDS, type WriteRecord } from "../simulator/metacontroller/metacontroller.ts";
 
 /** Every given field must match. `unit`, `pool`, `storage` and `guard` are the labels of those names. */
 export type PodFilter =

@@ -1,12 +1,7 @@
 import { Command, Option } from "commander";
-import type { Settings } from "../../hooks/kube/settings.ts";
 import { namespace, settingOptions } from "../../hooks/server/flags.ts";
 import { UnreadableInput } from "../manifests/sources.ts";
-
-export interface PlanFlags extends Settings {
-  output?: "yaml" | "json";
-  namespace: string;
-}
+import type { PlanFlags } from "./run.ts";
 
 const HELP = `
 The real hooks run against an in-memory cluster until nothing changes. Pods and

@@ -1,8 +1,8 @@
 import { stringify } from "yaml";
 import { mergePatch } from "../../hooks/kube/merge-patch.ts";
-import { sortedCopy } from "../memory/api/json.ts";
-import type { Stored } from "../memory/api/kinds.ts";
-import { LAST_APPLIED } from "../memory/metacontroller/children.ts";
+import { sortedCopy } from "../../simulator/api/json.ts";
+import type { Stored } from "../../simulator/api/kinds.ts";
+import { LAST_APPLIED } from "../../simulator/metacontroller/children.ts";
 import type { Plan } from "./plan.ts";
 
 /** Both annotations repeat the whole object, secrets included. */

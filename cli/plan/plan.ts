@@ -2,14 +2,14 @@ import { API_VERSION } from "../../hooks/api/group.ts";
 import { compareText } from "../../hooks/kube/diagnosis.ts";
 import type { Parent } from "../../hooks/kube/protocol.ts";
 import type { Settings } from "../../hooks/kube/settings.ts";
-import { DEFAULT_CLASS } from "../memory/api/defaults.ts";
-import { isClusterScoped, type Kind, keyOf, type Stored } from "../memory/api/kinds.ts";
-import { Engine } from "../memory/engine.ts";
-import { applyObject } from "../memory/kubectl.ts";
-import { missingReferences } from "../memory/kubernetes/kubelet.ts";
-import { simulatedNode } from "../memory/kubernetes/nodes.ts";
-import { simulatedClass } from "../memory/kubernetes/volumes.ts";
-import { PARENT_KINDS } from "../memory/metacontroller/metacontroller.ts";
+import { DEFAULT_CLASS } from "../../simulator/api/defaults.ts";
+import { isClusterScoped, type Kind, keyOf, type Stored } from "../../simulator/api/kinds.ts";
+import { Engine } from "../../simulator/engine.ts";
+import { applyObject } from "../../simulator/kubectl.ts";
+import { missingReferences } from "../../simulator/kubernetes/kubelet.ts";
+import { simulatedNode } from "../../simulator/kubernetes/nodes.ts";
+import { simulatedClass } from "../../simulator/kubernetes/volumes.ts";
+import { PARENT_KINDS } from "../../simulator/metacontroller/metacontroller.ts";
 
 export interface Plan {
   families: { parent: Parent; children: Stored[] }[];

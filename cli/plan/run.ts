@@ -1,12 +1,17 @@
+import type { Settings } from "../../hooks/kube/settings.ts";
 import { settingsFrom } from "../../hooks/server/flags.ts";
+import type { Stored } from "../../simulator/api/kinds.ts";
 import { formatProblem } from "../manifests/problem.ts";
 import { readManifests } from "../manifests/read.ts";
-import type { Stored } from "../memory/api/kinds.ts";
 import { checkManifests } from "../validate/check.ts";
-import type { PlanFlags } from "./command.ts";
 import { formatObjects } from "./objects.ts";
 import { plan } from "./plan.ts";
 import { formatTree } from "./tree.ts";
+
+export interface PlanFlags extends Settings {
+  output?: "yaml" | "json";
+  namespace: string;
+}
 
 const SIMULATED =
   "No cluster was used. Pods and volumes are simulated: every image starts, and every pod finds a node.";

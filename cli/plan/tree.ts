@@ -3,7 +3,7 @@ import { LABEL } from "../../hooks/kube/labels.ts";
 import type { Deployment, PersistentVolumeClaim, Pod, Service } from "../../hooks/kube/objects.ts";
 import type { Parent } from "../../hooks/kube/protocol.ts";
 import { conditionOf } from "../../hooks/kube/status.ts";
-import { keyOf, type Stored } from "../memory/api/kinds.ts";
+import { keyOf, type Stored } from "../../simulator/api/kinds.ts";
 import type { Plan } from "./plan.ts";
 
 /** Already in the heading, or of use to machines alone. */

@@ -1,12 +1,12 @@
 import type { z } from "zod";
 import type { Definition } from "../../hooks/api/definitions.ts";
 import { type Fields, isFields } from "../../hooks/kube/fields.ts";
+import { asStored } from "../../simulator/api/as-stored.ts";
+import { definitionOf, strictSchemaOf } from "../../simulator/api/crd-schema.ts";
 import { errorAt, type Finding, fieldName, type Path, type Problem, warningAt } from "../manifests/problem.ts";
 import type { Manifest } from "../manifests/read.ts";
 import { metadataSchema } from "./metadata.ts";
-import { definitionOf, typeFindings } from "./recognize.ts";
-import { strictSchemaOf } from "./schema.ts";
-import { asStored } from "./stored.ts";
+import { typeFindings } from "./recognize.ts";
 import { structureFindings } from "./structure.ts";
 
 // The rest repeat what the CRD's structure has shown, in worse words.

@@ -1,13 +1,10 @@
-import { DEFINITIONS, type Definition } from "../../hooks/api/definitions.ts";
+import { DEFINITIONS } from "../../hooks/api/definitions.ts";
 import { API_VERSION, GROUP } from "../../hooks/api/group.ts";
 import type { Fields } from "../../hooks/kube/fields.ts";
 import { errorAt, type Finding } from "../manifests/problem.ts";
 import { closest, oneOf } from "./suggest.ts";
 
 const KINDS = Object.keys(DEFINITIONS);
-
-export const definitionOf = ({ apiVersion, kind }: Fields): Definition | undefined =>
-  apiVersion === API_VERSION ? Object.values(DEFINITIONS).find((each) => each.kind === kind) : undefined;
 
 /** An object that was meant to be ours must not pass as another kind for a slip in its first two lines. */
 export function typeFindings(object: Fields): Finding[] {

@@ -1,7 +1,8 @@
+import { definitionOf } from "../../simulator/api/crd-schema.ts";
 import { formatProblem, type Problem } from "../manifests/problem.ts";
 import { readManifests } from "../manifests/read.ts";
 import { checkManifests } from "./check.ts";
-import { definitionOf, typeFindings } from "./recognize.ts";
+import { typeFindings } from "./recognize.ts";
 
 /** The result of `validate`, and its `--output json`. */
 export interface Report {

@@ -124,7 +124,7 @@ export const REFUSED: Record<string, [Sample, string, string?]> = {
     "spec.imagePullSecrets[0].name",
     "object's name",
   ],
-  "U9: one port for TCP and UDP": [
+  "one port for TCP and UDP": [
     unit(ports(http, { name: "quic", port: 8080, protocol: "UDP" })),
     "spec.template.ports",
     "even for both TCP and UDP",
@@ -142,17 +142,17 @@ export const REFUSED: Record<string, [Sample, string, string?]> = {
   "a number among the arguments": [unit({ template: { args: [8080] } }), "spec.template.args[0]"],
   "a variable twice": [unit(envs({ name: "A" }, { name: "A" })), "spec.template.envs[1]"],
   "a variable's name with =": [unit(envs({ name: "A=1" })), "spec.template.envs[0].name", "start with a letter"],
-  "U2: a unit's NVIDIA_VISIBLE_DEVICES": [
+  "a unit's NVIDIA_VISIBLE_DEVICES": [
     unit(envs({ name: "NVIDIA_VISIBLE_DEVICES" })),
     "spec.template.envs[0].name",
     "belong to others",
   ],
-  "U2: a pool's NVIDIA_VISIBLE_DEVICES": [
+  "a pool's NVIDIA_VISIBLE_DEVICES": [
     pool(envs({ name: "NVIDIA_VISIBLE_DEVICES" })),
     "spec.template.envs[0].name",
     "belong to others",
   ],
-  "U2: a prepare's NVIDIA_VISIBLE_DEVICES": [
+  "a prepare's NVIDIA_VISIBLE_DEVICES": [
     storage({ prepare: { fromImage: "cuda", envs: [{ name: "NVIDIA_VISIBLE_DEVICES", value: "all" }] } }),
     "spec.prepare.envs[0].name",
     "belong to others",
@@ -213,19 +213,15 @@ export const REFUSED: Record<string, [Sample, string, string?]> = {
     "with its zone",
   ],
   "SSH with no key": [unit({ ssh: { enabled: true } }), "spec.ssh.authorizedKeys", "at least one public key"],
-  "H4: two keys in one item": [
-    unit(ssh({ authorizedKeys: [`${KEY}\n${KEY}`] })),
-    "spec.ssh.authorizedKeys[0]",
-    "one line",
-  ],
-  "H4: a key with options": [
+  "two keys in one item": [unit(ssh({ authorizedKeys: [`${KEY}\n${KEY}`] })), "spec.ssh.authorizedKeys[0]", "one line"],
+  "a key with options": [
     unit(ssh({ authorizedKeys: [`command="id" ${KEY}`] })),
     "spec.ssh.authorizedKeys[0]",
     "one public key",
   ],
-  "H4: a client name with a template": [unit(ssh({ clientName: "{{ .Envs }}" })), "spec.ssh.clientName", "lower-case"],
-  "H4: a host with a command": [unit(ssh({ connectHost: "a$(id)" })), "spec.ssh.connectHost", "host name"],
-  "H4: a user name with a quote": [unit(ssh({ username: "a'b" })), "spec.ssh.username", "lower-case"],
+  "a client name with a template": [unit(ssh({ clientName: "{{ .Envs }}" })), "spec.ssh.clientName", "lower-case"],
+  "a host with a command": [unit(ssh({ connectHost: "a$(id)" })), "spec.ssh.connectHost", "host name"],
+  "a user name with a quote": [unit(ssh({ username: "a'b" })), "spec.ssh.username", "lower-case"],
   "a wildcard host": [unit(ssh({ clientDomain: "*.example.com" })), "spec.ssh.clientDomain", "no wildcard"],
   "the SSH server's own account": [unit(ssh({ username: "sshd" })), "spec.ssh.username", "choose another"],
   "SSH on a port that needs root": [unit(ssh({ port: 22 })), "spec.ssh.port"],

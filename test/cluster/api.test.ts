@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
-import { asStored } from "../../cli/validate/stored.ts";
 import { DEFINITIONS } from "../../hooks/api/definitions.ts";
 import { API_VERSION, PLURAL } from "../../hooks/api/group.ts";
+import { asStored } from "../../simulator/api/as-stored.ts";
 import { ACCEPTED, pool, REFUSED, storage, unit } from "../api/cases.ts";
 import { CANONICAL } from "../api/quantities.ts";
 import { complaints, parsed } from "../api/verdicts.ts";
@@ -51,7 +51,7 @@ describeCluster("the API", { install: "api" }, (cluster) => {
       await change(object, { nodeSelector: { other: "fields" } });
     });
 
-    it("S6: may take a size back to the volume's capacity, and no further", async () => {
+    it("may take a size back to the volume's capacity, and no further", async () => {
       const volume = await cluster.create(storage({ size: "20Ti" }, "sized"));
       await change(volume, { size: "1Gi" });
       await report(volume, { capacity: "1Gi" });

@@ -55,7 +55,7 @@ describeCluster("the GitOps example", { nodes: { gpus: { gpus: 2 } } }, (cluster
     return reasons;
   }
 
-  it("G1: syncs wave by wave, though an empty storage waits for its first consumer", async () => {
+  it("syncs wave by wave, though an empty storage waits for its first consumer", async () => {
     await cluster.delete("StorageClass", "standard");
     await cluster.volumes.addClass("late", { waitForConsumer: true, isDefault: true });
 
@@ -72,7 +72,7 @@ describeCluster("the GitOps example", { nodes: { gpus: { gpus: 2 } } }, (cluster
     await expectToEndAsPlanned(cluster, packagePath("examples/gitops"), NAMESPACES);
   });
 
-  it("G1: a failed prepare is Degraded, until the action recover", async () => {
+  it("a failed prepare is Degraded, until the action recover", async () => {
     const lift = cluster.kubelets.on({ image: "broken:1" }, { fail: "Failed", message: "no such dataset" });
     const model = inGit.find(({ metadata }) => metadata.name === "model");
     const storage = {
@@ -90,7 +90,7 @@ describeCluster("the GitOps example", { nodes: { gpus: { gpus: 2 } } }, (cluster
     await cluster.untilReady("GPUStorage", refOf(storage));
   });
 
-  it("G2: no tracking label or annotation reaches a child, and nothing drifts from Git", async () => {
+  it("no tracking label or annotation reaches a child, and nothing drifts from Git", async () => {
     await expectNoTrackingOnChildren("ConfigMap", "Deployment", "PersistentVolumeClaim", "Pod", "Service");
 
     const ref = "team-research/workbench";

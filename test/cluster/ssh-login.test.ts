@@ -112,7 +112,7 @@ describeCluster(
       expect((await ada.shell(`${forward}; ${fetchFile}; ssh -S control -O exit unit`)).stdout).toBe("seeded\n");
     });
 
-    it("U6: starts the sidecars, the watcher, a prepare and an accessor under a CPU and memory quota", async () => {
+    it("starts the sidecars, the watcher, a prepare and an accessor under a CPU and memory quota", async () => {
       await cluster.untilObject("GPUStorage", "team/data", ({ status }) => status.accessor.phase === "Ready");
       const running = (await cluster.list("Pod", { namespace: "team" }))
         .flatMap(({ status }) => [...(status.initContainerStatuses ?? []), ...(status.containerStatuses ?? [])])
@@ -123,7 +123,7 @@ describeCluster(
       expect(unstated.stderr).toContain("failed quota");
     });
 
-    it("H4: keeps the token and the host key out of all but their Secrets' data", async () => {
+    it("keeps the token and the host key out of all but their Secrets' data", async () => {
       const { metadata } = await workerPod(cluster, BOX);
       const { data } = await cluster.get("Secret", "team/unit-box-ssh-host-key");
       const privateKey = Buffer.from(data.ssh_host_ed25519_key, "base64").toString();
@@ -142,14 +142,14 @@ describeCluster(
       }
     });
 
-    it("U1: writes nothing while it is left alone", async () => {
+    it("writes nothing while it is left alone", async () => {
       await cluster.settle();
       const audit = cluster.audit();
       await cluster.resync();
       expect(audit.writes()).toEqual([]);
     });
 
-    it("S5: shares a seeded 0600 file between the session, a workload without root and the accessor", async () => {
+    it("shares a seeded 0600 file between the session, a workload without root and the accessor", async () => {
       await ada.login(ssh, "echo session >> /workspace/private.txt; umask 077; echo mine > /workspace/mine.txt");
       await inWorker("echo worker >> /workspace/private.txt && echo yours >> /workspace/mine.txt");
       const { accessURL } = (await cluster.get("GPUStorage", "team/data")).status.accessor;
@@ -158,7 +158,7 @@ describeCluster(
       await expect.poll(read).toBe("seeded\nsession\nworker\n");
     });
 
-    it("H3: rolls the pod on the same GPU when a key is removed, and that key no longer logs in", async () => {
+    it("rolls the pod on the same GPU when a key is removed, and that key no longer logs in", async () => {
       const before = (await cluster.get("GPUUnit", BOX)).status;
       expect(await bob.login(ssh, "true")).toMatchObject({ code: 0 });
 
@@ -169,11 +169,11 @@ describeCluster(
       expect(await ada.login(ssh, smuggle)).toMatchObject({ code: 0 });
       expect((await bob.login(ssh, "true")).stderr).toContain("Permission denied");
       expect((await ada.login(ssh, "cat /workspace/mine.txt")).stdout).toMatch(/mine\nyours\n$/);
-      // S5: a walk over the volume would have opened this file to the group.
+      // A walk over the volume would have opened this file to the group.
       expect(statSync(join(volume, "mine.txt")).mode & 0o777).toBe(0o600);
     });
 
-    it("H1: keeps its host key through suspension, and through SSH being switched off", async () => {
+    it("keeps its host key through suspension, and through SSH being switched off", async () => {
       const { status } = await afterNewPod(cluster, BOX, async () => {
         await cluster.patch("GPUUnit", BOX, { spec: { suspend: true } });
         expect((await cluster.untilReason("GPUUnit", BOX, "Suspended")).status.ssh).toEqual({

@@ -44,13 +44,13 @@ describeCluster("a unit's tunnel", { realNode: true, settings: real.SSH_SETTINGS
     }
   });
 
-  it("H2: lets the workload start and serve when there is neither frps nor a token", async () => {
+  it("lets the workload start and serve when there is neither frps nor a token", async () => {
     await Promise.all([create(RED), create(BLUE)]);
     await untilSsh(cluster, RED, "UnitSSHFailed", "frps does not answer");
     await expectUndisturbed(RED);
   });
 
-  it("H1, H2: comes up once they exist, for two units of one name, each with a key of its own", async () => {
+  it("comes up once they exist, for two units of one name, each with a key of its own", async () => {
     await real.startFrps(cluster, "red", "blue");
     const units = await Promise.all([untilSsh(cluster, RED), untilSsh(cluster, BLUE)]);
 
@@ -62,7 +62,7 @@ describeCluster("a unit's tunnel", { realNode: true, settings: real.SSH_SETTINGS
     await expectUndisturbed(RED);
   });
 
-  it("H2: is not ready while frps is stopped, and comes back by itself; the workload never leaves its Service", async () => {
+  it("is not ready while frps is stopped, and comes back by itself; the workload never leaves its Service", async () => {
     await scaleFrps(0);
     const down = await untilSsh(cluster, RED, "UnitSSHFailed");
     expect((await login(down)).code).toBe(255);
@@ -85,7 +85,7 @@ describeCluster("a unit's tunnel", { realNode: true, settings: real.SSH_SETTINGS
     await expectUndisturbed(RED);
   });
 
-  it.concurrent("H1, H2: comes back with the same host key after a pod is deleted, and after a restart", async () => {
+  it.concurrent("comes back with the same host key after a pod is deleted, and after a restart", async () => {
     const { ssh } = (await untilSsh(cluster, BLUE)).status;
     ada.trust(ssh);
     const deletePod = async () => cluster.delete("Pod", refOf(await workerPod(cluster, BLUE)));
@@ -143,7 +143,7 @@ describeCluster("a unit's tunnel", { realNode: true, settings: real.SSH_SETTINGS
     expect((await ada.shell(`${unit.status.ssh.accessCommand} -tt tty`)).stdout).toContain("/dev/pts/");
     await expect.poll(async () => (await cluster.realNode.run(["ss", "-Hltp"])).includes("kubectl")).toBe(false);
 
-    // U8: a unit that had a tunnel keeps it, and its pod.
+    // A unit that had a tunnel keeps it, and its pod.
     await cluster.resync();
     expect(await login(await untilSsh(cluster, RED))).toMatchObject({ code: 0 });
     expect((await workerPod(cluster, RED)).metadata.uid).toBe(before.metadata.uid);

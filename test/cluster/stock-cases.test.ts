@@ -21,7 +21,7 @@ describeCluster("stock: cases from the field", { nodes, settings: { grantTimeout
     await cluster.untilObject("ResourceQuota", `${namespace}/gpus`, ({ status }) => status?.used);
   };
 
-  it("P1, P7: a unit whose syncs are replayed with no status keeps its one slot and its pod", async () => {
+  it("a unit whose syncs are replayed with no status keeps its one slot and its pod", async () => {
     await cluster.apply(aPool("stock", TWO_GPUS), aUnit("only"));
     await cluster.untilReady("GPUUnit", "only");
     const before = [await podOf(cluster, "only"), ...(await grants(cluster))].map(({ metadata }) => metadata.uid);
@@ -37,7 +37,7 @@ describeCluster("stock: cases from the field", { nodes, settings: { grantTimeout
     expect(after).toHaveLength(2);
   });
 
-  it("P1: of five units on one slot, one runs, and four say why they wait and start in order", async () => {
+  it("of five units on one slot, one runs, and four say why they wait and start in order", async () => {
     const names = ["e", "d", "c", "b", "a"];
     for (const name of names) await cluster.apply(aUnit(name));
     const release = cluster.kubelets.on({ name: "pool-" }, { hold: "start" });
@@ -56,7 +56,7 @@ describeCluster("stock: cases from the field", { nodes, settings: { grantTimeout
     await untilCounts(cluster, "stock", { available: 1, allocated: 0 });
   });
 
-  it("P2: three slots on one GPU keep their placeholders, and give the scheduler's reason", async () => {
+  it("three slots on one GPU keep their placeholders, and give the scheduler's reason", async () => {
     await cluster.apply(aPool("stock", { ...ONE_GPU, replicas: 3 }));
     await untilCounts(cluster, "stock", { available: 1, warming: 2 });
     const pool = await cluster.untilReason("GPUStockPool", `${STOCK}/stock`, "Unschedulable");
@@ -68,7 +68,7 @@ describeCluster("stock: cases from the field", { nodes, settings: { grantTimeout
     expect(before).toHaveLength(3);
   });
 
-  it("P3: a unit takes the warm slot, not the one that still pulls its image", async () => {
+  it("a unit takes the warm slot, not the one that still pulls its image", async () => {
     cluster.kubelets.on({ name: "pool-stock-0" }, { hold: "start" });
     await cluster.apply(aPool("stock", TWO_GPUS));
     await untilCounts(cluster, "stock", { available: 1, warming: 1 });
@@ -79,14 +79,14 @@ describeCluster("stock: cases from the field", { nodes, settings: { grantTimeout
     expect((await podOf(cluster, "quick")).spec.nodeName).toBe(warm.spec.nodeName);
   });
 
-  it("P4: a pool and its unit share a quota of one GPU", async () => {
+  it("a pool and its unit share a quota of one GPU", async () => {
     await applyQuota("modest", "1");
     await cluster.apply(aPool("own", { ...ONE_GPU, namespace: "modest" }), aUnit("first", { namespace: "modest" }));
     const { status } = await cluster.untilReady("GPUUnit", "modest/first");
     expect(status.pool).toBe("own");
   });
 
-  it("P4: units over their quota say so, give their slots back, and starve nobody", async () => {
+  it("units over their quota say so, give their slots back, and starve nobody", async () => {
     await applyQuota("greedy", "0");
     await cluster.apply(aPool("stock", TWO_GPUS));
     const greedy = range(5).map((index) => `over-${index}`);
@@ -102,7 +102,7 @@ describeCluster("stock: cases from the field", { nodes, settings: { grantTimeout
     }
   });
 
-  it("P5: a unit that asks for more than a slot holds nothing, and the next one runs", async () => {
+  it("a unit that asks for more than a slot holds nothing, and the next one runs", async () => {
     await cluster.apply(aPool("stock", ONE_GPU));
     await untilCounts(cluster, "stock", { available: 1 });
     await cluster.apply(aUnit("big", { gpu: 2 }), aUnit("small", { gpu: 1 }));
@@ -113,7 +113,7 @@ describeCluster("stock: cases from the field", { nodes, settings: { grantTimeout
     expect((await grants(cluster)).map(({ data }) => JSON.parse(data.grant).unit.name)).toEqual(["small"]);
   });
 
-  it("P6: nobody gets the GPU between a unit's old pod and its new one", async () => {
+  it("nobody gets the GPU between a unit's old pod and its new one", async () => {
     await cluster.apply(aPool("stock", ONE_GPU), aUnit("holder", { image: "old:1" }));
     await cluster.untilReady("GPUUnit", "holder");
     const rival = aRival("rival");
@@ -139,7 +139,7 @@ describeCluster("stock: cases from the field", { nodes, settings: { grantTimeout
       ],
       ["disappears", (node) => cluster.nodes.remove(node), (node) => cluster.nodes.add(node, nodes[node])],
     ].map(([what, lose, mend]) => ({ what, lose, mend })),
-  )("P8: a unit whose node $what says so, and moves", async ({ lose, mend }) => {
+  )("a unit whose node $what says so, and moves", async ({ lose, mend }) => {
     await cluster.apply(aPool("stock", TWO_GPUS), aUnit("mover"));
     const first = (await cluster.untilReady("GPUUnit", "mover")).status.nodeName;
     await untilCounts(cluster, "stock", { available: 1, allocated: 1 });

@@ -69,7 +69,7 @@ describeCluster(
         expect(await second("ls /data")).toBe("README\nout\nresult\n");
       });
 
-      it("S4: copies a storage in use with its checksums, modes and owners, and fails when it does not fit", async () => {
+      it("copies a storage in use with its checksums, modes and owners, and fails when it does not fit", async () => {
         const scene = await realScene("copied");
         await scene.storage({ size: "32Mi", storageClassName: "ext4", prepare: seed(ODD_FILES) });
         const source = await scene.start("source");
@@ -103,7 +103,7 @@ describeCluster(
         expect(await (await scene.start("reader"))("cat /data/runs")).toBe("run\nrun\n");
       });
 
-      it("S5: opens a seeded 0600 file to a non-root unit and the accessor, and walks no files at a restart", async () => {
+      it("opens a seeded 0600 file to a non-root unit and the accessor, and walks no files at a restart", async () => {
         const scene = await realScene("non-root");
         const prepare = seed("cd /workspace; umask 077; mkdir model; echo seeded > model/weights");
         await scene.storage({ prepare, accessor: { enabled: true } });
@@ -120,7 +120,7 @@ describeCluster(
         expect(await (await scene.shellIn("user"))("id -u; stat -c %a /data/id")).toBe("4242\n600\n");
       });
 
-      it("U3: lets a unit with 8Gi of memory write 1Gi to /dev/shm", async () => {
+      it("lets a unit with 8Gi of memory write 1Gi to /dev/shm", async () => {
         const scene = await realScene("shared-memory");
         const shell = await scene.start("loader", { memory: "8Gi", storageMounts: [] });
         const script =

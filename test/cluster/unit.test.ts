@@ -18,7 +18,7 @@ describeCluster("a unit", { nodes: nodesNamed("gpu", 2), settings: { grantTimeou
   const untilMessage = (unit, text) =>
     cluster.untilObject("GPUUnit", unit, (object) => conditionOf(object)?.message.includes(text));
 
-  it("U1: causes no write at rest, whatever the API server would spell differently", async () => {
+  it("causes no write at rest, whatever the API server would spell differently", async () => {
     const awkward = {
       memory: "0.5Gi",
       cpu: "0.5",
@@ -49,7 +49,7 @@ describeCluster("a unit", { nodes: nodesNamed("gpu", 2), settings: { grantTimeou
     expect(await uids()).toEqual(before);
   });
 
-  it("U2: switches GPUs off in a container that has none, and refuses an override", async () => {
+  it("switches GPUs off in a container that has none, and refuses an override", async () => {
     const off = { name: "NVIDIA_VISIBLE_DEVICES", value: "void" };
     expect(envOf(await run(anOnDemandUnit("none", { image: "cuda:13", gpu: 0 })))).toContainEqual(off);
     expect(envOf(await run(anOnDemandUnit("one", { image: "cuda:13" })))).not.toContainEqual(off);
@@ -57,7 +57,7 @@ describeCluster("a unit", { nodes: nodesNamed("gpu", 2), settings: { grantTimeou
     await expect(cluster.apply(override)).rejects.toThrow("would expose GPUs that belong to others");
   });
 
-  it("U3, U4: has half its memory as /dev/shm, no variables from Services, and no token", async () => {
+  it("has half its memory as /dev/shm, no variables from Services, and no token", async () => {
     const { spec } = await run(anOnDemandUnit("vllm", { template: { ports: [HTTP] } }));
     expect(spec).toMatchObject({ enableServiceLinks: false, automountServiceAccountToken: false });
     expect(spec.volumes).toEqual([{ name: "shm", emptyDir: { medium: "Memory", sizeLimit: "4Gi" } }]);
@@ -74,7 +74,7 @@ describeCluster("a unit", { nodes: nodesNamed("gpu", 2), settings: { grantTimeou
     });
   });
 
-  it("U5: names the quota that it is over", async () => {
+  it("names the quota that it is over", async () => {
     await cluster.apply(aQuota("team-memory", { "requests.memory": "1Gi" }));
     await cluster.untilObject("ResourceQuota", "team-memory", ({ status }) => status?.used);
     await cluster.apply(anOnDemandUnit("large"));
@@ -82,7 +82,7 @@ describeCluster("a unit", { nodes: nodesNamed("gpu", 2), settings: { grantTimeou
     expect(conditionOf(unit).message).toContain("exceeded quota: team-memory");
   });
 
-  it("U6: starts from stock, guard and all, under a quota on CPU and memory", async () => {
+  it("starts from stock, guard and all, under a quota on CPU and memory", async () => {
     const hard = { "requests.cpu": "8", "limits.cpu": "8", "requests.memory": "64Gi", "limits.memory": "64Gi" };
     await cluster.apply(aQuota("compute", hard), aPool("stock", { cpu: 2 }));
     await cluster.untilObject("ResourceQuota", "compute", ({ status }) => status?.used);
@@ -92,7 +92,7 @@ describeCluster("a unit", { nodes: nodesNamed("gpu", 2), settings: { grantTimeou
     expect(guardCreates[0].code).toBe(201);
   });
 
-  it("U7: shows a dead GPU's cause, and forgets it once a later pod runs", async () => {
+  it("shows a dead GPU's cause, and forgets it once a later pod runs", async () => {
     const mend = cluster.kubelets.on({ labels: { [LABEL.unit]: "unlucky" } }, { fail: "Admission" });
     await cluster.apply(anOnDemandUnit("unlucky"));
     const { status } = await untilMessage("unlucky", "UnexpectedAdmissionError");
@@ -102,7 +102,7 @@ describeCluster("a unit", { nodes: nodesNamed("gpu", 2), settings: { grantTimeou
     expect((await podsOf(cluster, "unlucky")).some((pod) => pod.status.phase === "Failed")).toBe(true);
   });
 
-  it("U7: brakes a pod that is rejected again and again, and can be suspended meanwhile", async () => {
+  it("brakes a pod that is rejected again and again, and can be suspended meanwhile", async () => {
     cluster.kubelets.on({ labels: { [LABEL.unit]: "unlucky" } }, { fail: "Admission" });
     const brakes = new Set();
     await cluster.watch("Pod", { labels: LABEL.brake }, ({ metadata }) => brakes.add(metadata.uid));
@@ -119,7 +119,7 @@ describeCluster("a unit", { nodes: nodesNamed("gpu", 2), settings: { grantTimeou
     await cluster.until("the brake to go", async () => !(await cluster.list("Pod", { labels: LABEL.brake })).length);
   });
 
-  it("U7: leaves a slot whose GPU is dead for one that works", async () => {
+  it("leaves a slot whose GPU is dead for one that works", async () => {
     await cluster.apply(aPool("stock", { replicas: 2 }));
     await untilCounts(cluster, "stock", { available: 2 });
     const [{ spec }] = await cluster.list("Pod", { labels: `${LABEL.slot}=0` });
@@ -144,7 +144,7 @@ describeCluster("a unit", { nodes: nodesNamed("gpu", 2), settings: { grantTimeou
   it.each([
     ["on demand", anOnDemandUnit],
     ["from stock", aUnit],
-  ])("U9: gives a pod %s its variables in their new order, with one restart", async (_source, unitOf) => {
+  ])("gives a pod %s its variables in their new order, with one restart", async (_source, unitOf) => {
     await cluster.apply(aPool("stock"));
     const [base, url] = [
       { name: "BASE", value: "/data" },
@@ -158,7 +158,7 @@ describeCluster("a unit", { nodes: nodesNamed("gpu", 2), settings: { grantTimeou
     expect(pods.size).toBe(2);
   });
 
-  it("U9: refuses one port number for both TCP and UDP, with the cause", async () => {
+  it("refuses one port number for both TCP and UDP, with the cause", async () => {
     const ports = [HTTP, { name: "quic", port: HTTP.port, protocol: "UDP" }];
     await expect(cluster.apply(anOnDemandUnit("both", { template: { ports } }))).rejects.toThrow(
       "merges ports by number",

@@ -82,7 +82,7 @@ describe("a pool", () => {
     expect(cluster.advance(61).pool("p")).toMatchObject({ allocated: 102, waiting: 0 });
   });
 
-  it("P7: grants nothing on an old view of pods, in which a used slot still looks warm", () => {
+  it("grants nothing on an old view of pods, in which a used slot still looks warm", () => {
     const cluster = clusterWith(aPool("p")).lingerPods({ unit: "first" }, 25).lag("Pod");
     cluster.apply(aUnit("first")).advance(10);
     expect(cluster.pod({ unit: "first" }).spec.nodeName).toBeDefined();
@@ -91,7 +91,7 @@ describe("a pool", () => {
     expect(cluster.catchUp().advance(30).unit("second").ready).toBe(true);
   });
 
-  it("P1: takes back a second grant that a stale view made, and leaves that placeholder alone", () => {
+  it("takes back a second grant that a stale view made, and leaves that placeholder alone", () => {
     const cluster = clusterWith().setPods((pod) => pod.metadata.labels[LABEL.slot] === "0", "pulls");
     cluster
       .apply(aPool("p", { replicas: 2 }))

@@ -1,9 +1,9 @@
-import { type Kind, keyOf, type Stored } from "../../cli/memory/api/kinds.ts";
-import { cordon, drain, setReachable } from "../../cli/memory/kubectl.ts";
-import { PARENT_KINDS } from "../../cli/memory/metacontroller/metacontroller.ts";
 import { isLive } from "../../hooks/kube/diagnosis.ts";
 import { ANNOTATION } from "../../hooks/kube/labels.ts";
 import { timestamp } from "../../hooks/kube/time.ts";
+import { type Kind, keyOf, type Stored } from "../../simulator/api/kinds.ts";
+import { cordon, drain, setReachable } from "../../simulator/kubectl.ts";
+import { PARENT_KINDS } from "../../simulator/metacontroller/metacontroller.ts";
 import { aNode, aPool, aQuota, aStorage, aUnit, SEED } from "../fixtures.ts";
 import { type Event, UNITS } from "./history.ts";
 import { CALM, isGuard, type World } from "./world.ts";

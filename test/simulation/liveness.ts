@@ -1,11 +1,11 @@
-import { keyFor, keyOf, type Stored } from "../../cli/memory/api/kinds.ts";
-import { claimKeysOf, homeOf } from "../../cli/memory/kubernetes/volumes.ts";
 import { address } from "../../hooks/grants/mail.ts";
 import { isReady, isTerminating } from "../../hooks/kube/diagnosis.ts";
 import { ANNOTATION, LABEL, ROUTE } from "../../hooks/kube/labels.ts";
 import type { Pod } from "../../hooks/kube/objects.ts";
 import type { Parent } from "../../hooks/kube/protocol.ts";
 import { conditionOf } from "../../hooks/kube/status.ts";
+import { keyFor, keyOf, type Stored } from "../../simulator/api/kinds.ts";
+import { claimKeysOf, homeOf } from "../../simulator/kubernetes/volumes.ts";
 import { livingParentOf, occupies, Violation } from "./safety.ts";
 import { isGuard, isUnitPod, STOCK, type World } from "./world.ts";
 

@@ -1,10 +1,10 @@
-import { sameJson } from "../../cli/memory/api/json.ts";
-import { controllerOf, type Kind, keyFor, keyOf, type Stored } from "../../cli/memory/api/kinds.ts";
-import type { Change } from "../../cli/memory/api/object-index.ts";
-import { claimKeysOf } from "../../cli/memory/kubernetes/volumes.ts";
 import { isFinished, isLive, isTerminating } from "../../hooks/kube/diagnosis.ts";
 import { ANNOTATION, LABEL, ROUTE } from "../../hooks/kube/labels.ts";
 import type { Deployment, Pod } from "../../hooks/kube/objects.ts";
+import { sameJson } from "../../simulator/api/json.ts";
+import { controllerOf, type Kind, keyFor, keyOf, type Stored } from "../../simulator/api/kinds.ts";
+import type { Change } from "../../simulator/api/object-index.ts";
+import { claimKeysOf } from "../../simulator/kubernetes/volumes.ts";
 import { isUnitPod, type World } from "./world.ts";
 
 /** A broken promise. `rule` names its kind, so that shrinking and tallies can tell one from another. */

@@ -1,6 +1,6 @@
-import { keyOf, type Stored } from "../../cli/memory/api/kinds.ts";
 import { ANNOTATION } from "../../hooks/kube/labels.ts";
 import { conditionOf } from "../../hooks/kube/status.ts";
+import { keyOf, type Stored } from "../../simulator/api/kinds.ts";
 import type { History } from "./history.ts";
 import { type PlayOptions, play } from "./play.ts";
 

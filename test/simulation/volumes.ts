@@ -1,9 +1,9 @@
-import { controllerOf, keyOf } from "../../cli/memory/api/kinds.ts";
-import type { Change } from "../../cli/memory/api/object-index.ts";
-import { claimKeysOf } from "../../cli/memory/kubernetes/volumes.ts";
 import { isTerminating } from "../../hooks/kube/diagnosis.ts";
 import { ANNOTATION, LABEL } from "../../hooks/kube/labels.ts";
 import type { PersistentVolumeClaim, Pod } from "../../hooks/kube/objects.ts";
+import { controllerOf, keyOf } from "../../simulator/api/kinds.ts";
+import type { Change } from "../../simulator/api/object-index.ts";
+import { claimKeysOf } from "../../simulator/kubernetes/volumes.ts";
 import { livingParentOf, Violation } from "./safety.ts";
 import { isPreparePod, isUnitPod, type World } from "./world.ts";
 

@@ -1,10 +1,10 @@
-import type { Kind, Stored } from "../../cli/memory/api/kinds.ts";
-import { Engine } from "../../cli/memory/engine.ts";
-import { applyObject, patchObject } from "../../cli/memory/kubectl.ts";
-import type { PodOutcome } from "../../cli/memory/kubernetes/pod-status.ts";
 import type { HooksByKind } from "../../hooks/index.ts";
 import { LABEL } from "../../hooks/kube/labels.ts";
 import type { Pod } from "../../hooks/kube/objects.ts";
+import type { Kind, Stored } from "../../simulator/api/kinds.ts";
+import { Engine } from "../../simulator/engine.ts";
+import { applyObject, patchObject } from "../../simulator/kubectl.ts";
+import type { PodOutcome } from "../../simulator/kubernetes/pod-status.ts";
 import { aNode, aStorageClass } from "../fixtures.ts";
 import type { Weather } from "./history.ts";
 

@@ -31,7 +31,7 @@ describe("a host key's format", () => {
 });
 
 describe("a unit's host key", () => {
-  it("H1: differs from every other", () => {
+  it("differs from every other", () => {
     expect(newKey().data).not.toEqual(newKey().data);
   });
 

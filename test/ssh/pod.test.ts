@@ -17,7 +17,7 @@ describe("the sidecars", () => {
     expect(requests.reduce(addQuantities)).toBe(SIDECAR_ROOM[resource]);
   });
 
-  it("U2: see no GPU", () => {
+  it("see no GPU", () => {
     const values = partsOf().initContainers.map(({ env }) => env?.find(({ name }) => name.startsWith("NVIDIA"))?.value);
     expect(values).toEqual(["void", "void"]);
   });
@@ -53,7 +53,7 @@ describe("the token", () => {
   });
 });
 
-describe("H4: awkward text", () => {
+describe("text with quotes, templates or line ends", () => {
   const ONE_LINE = [`it's "quoted"`, "{{ .Envs.HOME }}", "$(HOME) $(id) `id`", "back\\slash"];
   const AWKWARD = [...ONE_LINE, "two\nlines", "two\rlines"];
 

@@ -57,7 +57,7 @@ describe("overrides", () => {
     expect(frpcOf({ clientDomain }).proxies[0].customDomains).toEqual([clientDomain]);
   });
 
-  it("H2: cannot give two namespaces' tunnels one name", () => {
+  it("cannot give two namespaces' tunnels one name", () => {
     const nameAtFrps = (config: { user: string; proxies: { name: string }[] }) =>
       `${config.user}.${config.proxies[0]?.name}`;
     const configs = [

@@ -23,13 +23,13 @@ function volumes(setUp: string) {
 }
 
 describe.skipIf(process.platform !== "linux")("the copy script (needs Linux's cp)", () => {
-  it("S4: passes over a lost+found that it cannot read", () => {
+  it("passes over a lost+found that it cannot read", () => {
     const { copy, volume } = volumes("mkdir -m 000 source/lost+found; echo a > source/.dot");
     expect(copy().status).toBe(0);
     expect(readdirSync(volume)).toEqual([".dot"]);
   });
 
-  it("S4: fails on an unreadable file and names it, and a new attempt keeps nothing of that one", () => {
+  it("fails on an unreadable file and names it, and a new attempt keeps nothing of that one", () => {
     const { shell, copy, volume } = volumes("echo a > source/gone; echo b > source/closed; chmod 000 source/closed");
     expect(copy()).toMatchObject({ status: 1, stderr: expect.stringMatching(/closed.*Permission denied/) });
 

@@ -5,7 +5,7 @@ import { JOB_PODS, messageOf } from "./story.ts";
 const BROWSED = { accessor: { enabled: true } };
 const ACCESSOR = { storage: "data", owner: "ReplicaSet" };
 
-it("U2, U6: every helper container has its GPUs switched off and states its resources", () => {
+it("every helper container has its GPUs switched off and states its resources", () => {
   const cluster = clusterWith(aStorage("data", BROWSED)).setPods(JOB_PODS, "hangs");
   cluster.apply(
     aStorage("seeded", { prepare: { ...SEED, fromImage: "nvidia/cuda:12.4.1-base-ubuntu22.04", memory: "64Mi" } }),
@@ -23,7 +23,7 @@ it("U2, U6: every helper container has its GPUs switched off and states its reso
   }
 });
 
-it("U2: a prepare that switches GPUs on is refused", () => {
+it("a prepare that switches GPUs on is refused", () => {
   const envs = [{ name: "NVIDIA_VISIBLE_DEVICES", value: "all" }];
   const cluster = clusterWith(aStorage("data", { prepare: { ...SEED, envs } }));
   expect(cluster.storage("data")).toMatchObject({ reason: "InvalidSpec", message: expect.stringContaining("NVIDIA") });

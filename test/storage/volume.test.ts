@@ -87,7 +87,7 @@ describe("a lost volume", () => {
 });
 
 describe("a PVC that the storage did not make", () => {
-  it("S7: is left alone even if the storage asks for its own before seeing it", () => {
+  it("is left alone even if the storage asks for its own before seeing it", () => {
     const { cluster, started } = watchedCluster();
     cluster.lag(PVC).apply(aClaim());
     const before = cluster.get(PVC, "data");

@@ -17,7 +17,7 @@ describe("a unit on a slot", () => {
     expect(cluster.pods({ guard: "u" })).toEqual([]);
   });
 
-  it("P7: keeps it while an old view of pods still shows the running one as unschedulable", () => {
+  it("keeps it while an old view of pods still shows the running one as unschedulable", () => {
     const cluster = clusterWith(aNode("only"), aPool("p"), aUnit("u")).lingerPods({ unit: "u" }, 10);
     cluster.deletePods({ unit: "u" }).advance(6).lag("Pod").advance(10);
     const { uid } = cluster.pod({ unit: "u" }).metadata;

@@ -89,7 +89,7 @@ export function fillingTests(cluster: Cluster) {
     expect(scene.preparePods.size).toBe(2);
   });
 
-  it("U6: starts the prepare, the copy and the accessor under a quota on CPU and memory", async () => {
+  it("starts the prepare, the copy and the accessor under a quota on CPU and memory", async () => {
     const scene = await sceneIn(cluster, "quota");
     const hard = { "requests.cpu": "2", "requests.memory": "2Gi", "limits.cpu": "4", "limits.memory": "8Gi" };
     await cluster.apply({ kind: "ResourceQuota", metadata: { namespace: "quota", name: "all" }, spec: { hard } });

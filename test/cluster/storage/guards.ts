@@ -31,7 +31,7 @@ export function guardTests(cluster: Cluster) {
     await cluster.untilGone("Namespace", "mounted");
   });
 
-  it("G3: refuses to prune a protected storage or to delete its PVC, until protection is lifted", async () => {
+  it("refuses to prune a protected storage or to delete its PVC, until protection is lifted", async () => {
     const scene = await protectedScene(cluster, "pruned");
     await expect(cluster.delete("GPUStorage", scene.ref(), { propagationPolicy: "Foreground" })).rejects.toThrow(
       "set spec.deletionProtection to false",
@@ -44,7 +44,7 @@ export function guardTests(cluster: Cluster) {
     await cluster.untilGone(PVC, scene.ref());
   });
 
-  it("G3: refuses to delete the namespace of a protected storage, and names the storage", async () => {
+  it("refuses to delete the namespace of a protected storage, and names the storage", async () => {
     const scene = await protectedScene(cluster, "precious");
     // The API server looks for the kinds that policies refer to only every 30 s.
     await cluster.until("the policy to know the kind", async () => {
@@ -58,7 +58,7 @@ export function guardTests(cluster: Cluster) {
 
 /** These take the product off the cluster, so they run last. */
 export function uninstallTests(cluster: Cluster) {
-  it("G3: keeps every volume when the install is deleted, and a protected one even without its CRD", async () => {
+  it("keeps every volume when the install is deleted, and a protected one even without its CRD", async () => {
     const scene = await protectedScene(cluster, "uninstalled");
     await scene.storage({}, "plain");
     await scene.ready("plain");

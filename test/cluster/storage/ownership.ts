@@ -10,7 +10,7 @@ const somebodysClaim = (namespace: string) => ({
 });
 
 export function ownershipTests(cluster: Cluster) {
-  it("S6: explains growth that the class refuses, allows the undo, grows where it can, and refuses to shrink", async () => {
+  it("explains growth that the class refuses, allows the undo, grows where it can, and refuses to shrink", async () => {
     const scene = await sceneIn(cluster, "resize");
     await scene.storage({ storageClassName: "fixed" });
     await scene.storage({}, "elastic");
@@ -31,7 +31,7 @@ export function ownershipTests(cluster: Cluster) {
     expect(await uids()).toEqual(before);
   });
 
-  it("S7: never seeds, resizes or deletes somebody's PVC of the same name", async () => {
+  it("never seeds, resizes or deletes somebody's PVC of the same name", async () => {
     const scene = await sceneIn(cluster, "foreign");
     await cluster.create(somebodysClaim("foreign"));
     const before = await cluster.untilObject(PVC, scene.ref(), ({ status }) => status.phase === "Bound");
@@ -85,7 +85,7 @@ export function ownershipTests(cluster: Cluster) {
     expect((await scene.claim("clone")).metadata).not.toHaveProperty("deletionTimestamp");
   });
 
-  it("S8: uses a restored PVC as it is, before and after adopting it", async () => {
+  it("uses a restored PVC as it is, before and after adopting it", async () => {
     const original = await sceneIn(cluster, "backed-up");
     const { spec } = await original.storage({ prepare: seed() });
     await original.ready();

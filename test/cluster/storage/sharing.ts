@@ -15,7 +15,7 @@ export function sharingTests(cluster: Cluster) {
     await cluster.untilReady("GPUStockPool", `${namespace}/${name}`);
   };
 
-  it("S1: lets a unit from stock be the first consumer of an empty volume, and not the accessor", async () => {
+  it("lets a unit from stock be the first consumer of an empty volume, and not the accessor", async () => {
     const scene = await sceneIn(cluster, "first-consumer");
     await pool(scene.namespace, "warm", on("b"));
     await scene.storage({ storageClassName: "local", accessor: { enabled: true } });
@@ -29,7 +29,7 @@ export function sharingTests(cluster: Cluster) {
     await scene.running(scene.helpers("accessor"), "b");
   });
 
-  it.each(["accessor", "unit"])("S2: the accessor follows the unit to its node, with the %s first", async (first) => {
+  it.each(["accessor", "unit"])("the accessor follows the unit to its node, with the %s first", async (first) => {
     const scene = await sceneIn(cluster, `follow-${first}`);
     await scene.storage({ ...on("a"), accessor: { enabled: first === "accessor" } });
     if (first === "accessor") await scene.running(scene.helpers("accessor"), "a");
@@ -42,7 +42,7 @@ export function sharingTests(cluster: Cluster) {
     await scene.running(scene.helpers("accessor"), "a");
   });
 
-  it.each(["a", "b"])("S3: gives a unit the slot that its seeded volume on node %s can reach", async (node) => {
+  it.each(["a", "b"])("gives a unit the slot that its seeded volume on node %s can reach", async (node) => {
     const scene = await sceneIn(cluster, `reach-${node}`);
     // Each slot fills its node's share of this resource, so there is one on either node.
     await pool(scene.namespace, "warm", { replicas: 2, gpuResource: `example.com/for-${node}` });

@@ -29,7 +29,7 @@ export function lifecycleTests(tenants: Tenants) {
     return pods.filter((pod) => !pod.metadata.deletionTimestamp).map((pod) => `${refOf(pod)} ${pod.metadata.uid}`);
   };
 
-  it("U8: an upgrade with new default images restarts no running pod", async () => {
+  it("an upgrade with new default images restarts no running pod", async () => {
     await cluster.apply(aPool("idle", { specName: "idle" }));
     await cluster.untilReady("GPUStockPool", "runtime-stock/idle");
     await cluster.settle();

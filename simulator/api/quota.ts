@@ -1,5 +1,5 @@
-import { isFinished } from "../../../hooks/kube/diagnosis.ts";
-import type { PersistentVolumeClaim, Pod } from "../../../hooks/kube/objects.ts";
+import { isFinished } from "../../hooks/kube/diagnosis.ts";
+import type { PersistentVolumeClaim, Pod } from "../../hooks/kube/objects.ts";
 import type { Kind, Kinds, Stored } from "./kinds.ts";
 import type { ObjectIndex } from "./object-index.ts";
 import { milli, podAmounts, stated } from "./resources.ts";

@@ -1,5 +1,5 @@
-import type { ConfigMap, Deployment, Job, PersistentVolumeClaim, Pod } from "../../../hooks/kube/objects.ts";
-import { compareQuantities } from "../../../hooks/kube/quantity.ts";
+import type { ConfigMap, Deployment, Job, PersistentVolumeClaim, Pod } from "../../hooks/kube/objects.ts";
+import { compareQuantities } from "../../hooks/kube/quantity.ts";
 import { sameJson } from "./json.ts";
 import type { Stored } from "./kinds.ts";
 import type { ObjectIndex } from "./object-index.ts";

@@ -1,6 +1,8 @@
 import { crdSchemaOf } from "../../hooks/api/crd.ts";
-import type { Definition } from "../../hooks/api/definitions.ts";
+import { DEFINITIONS, type Definition } from "../../hooks/api/definitions.ts";
+import { API_VERSION } from "../../hooks/api/group.ts";
 import { type JsonSchema, mapSchema } from "../../hooks/api/json-schema.ts";
+import type { Fields } from "../../hooks/kube/fields.ts";
 
 const STRING = { type: "string" };
 const STRINGS = { type: "object", additionalProperties: STRING };
@@ -31,6 +33,9 @@ const METADATA: JsonSchema = {
     ...Object.fromEntries(SET_BY_THE_SERVER.map((name) => [name, {}])),
   },
 };
+
+export const definitionOf = ({ apiVersion, kind }: Fields): Definition | undefined =>
+  apiVersion === API_VERSION ? Object.values(DEFINITIONS).find((each) => each.kind === kind) : undefined;
 
 const schemas = new Map<Definition, JsonSchema>();
 

@@ -1,5 +1,5 @@
 import type { PodAffinityTerm, Taint } from "kubernetes-types/core/v1.js";
-import type { Pod, Toleration } from "../../../hooks/kube/objects.ts";
+import type { Pod, Toleration } from "../../hooks/kube/objects.ts";
 import { type Amounts, milli, podAmounts } from "../api/resources.ts";
 import { meetsRequirement, selects } from "../api/selectors.ts";
 import { fitsAll, type Node } from "./nodes.ts";

@@ -1,6 +1,6 @@
-import { isFinished, isTerminating } from "../../../hooks/kube/diagnosis.ts";
-import { STOCK_PRIORITY_CLASS, UNIT_PRIORITY_CLASS } from "../../../hooks/kube/names.ts";
-import type { PersistentVolumeClaim, Pod } from "../../../hooks/kube/objects.ts";
+import { isFinished, isTerminating } from "../../hooks/kube/diagnosis.ts";
+import { STOCK_PRIORITY_CLASS, UNIT_PRIORITY_CLASS } from "../../hooks/kube/names.ts";
+import type { PersistentVolumeClaim, Pod } from "../../hooks/kube/objects.ts";
 import type { Change } from "../api/object-index.ts";
 import type { ApiServer } from "../api/server.ts";
 import type { Controller } from "../work-queue.ts";

@@ -1,6 +1,6 @@
-import { isTerminating } from "../../../hooks/kube/diagnosis.ts";
-import type { PersistentVolumeClaim, Pod, StorageClass } from "../../../hooks/kube/objects.ts";
-import { compareQuantities } from "../../../hooks/kube/quantity.ts";
+import { isTerminating } from "../../hooks/kube/diagnosis.ts";
+import type { PersistentVolumeClaim, Pod, StorageClass } from "../../hooks/kube/objects.ts";
+import { compareQuantities } from "../../hooks/kube/quantity.ts";
 import { DEFAULT_CLASS } from "../api/defaults.ts";
 import { type Kinds, keyFor, keyOf } from "../api/kinds.ts";
 import type { ApiServer } from "../api/server.ts";

@@ -1,4 +1,4 @@
-import { mergePatch } from "../../hooks/kube/merge-patch.ts";
+import { mergePatch } from "../hooks/kube/merge-patch.ts";
 import { type Kind, keyOf, type Stored } from "./api/kinds.ts";
 import type { ApiServer, Refusal } from "./api/server.ts";
 import { UNREACHABLE } from "./kubernetes/nodes.ts";

@@ -1,7 +1,7 @@
-import { type Fields, isFields } from "../../../hooks/kube/fields.ts";
-import type { PersistentVolumeClaim, Pod, Secret } from "../../../hooks/kube/objects.ts";
-import { canonicalQuantity } from "../../../hooks/kube/quantity.ts";
-import { asStored } from "../../validate/stored.ts";
+import { type Fields, isFields } from "../../hooks/kube/fields.ts";
+import type { PersistentVolumeClaim, Pod, Secret } from "../../hooks/kube/objects.ts";
+import { canonicalQuantity } from "../../hooks/kube/quantity.ts";
+import { asStored } from "./as-stored.ts";
 import type { Stored } from "./kinds.ts";
 import type { ObjectIndex } from "./object-index.ts";
 

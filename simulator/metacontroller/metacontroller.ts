@@ -1,8 +1,8 @@
 import { createHash } from "node:crypto";
-import type { HooksByKind, ParentKind } from "../../../hooks/kinds.ts";
-import { isTerminating } from "../../../hooks/kube/diagnosis.ts";
-import type { Parent, RelatedRule, SyncRequest } from "../../../hooks/kube/protocol.ts";
-import type { Settings } from "../../../hooks/kube/settings.ts";
+import type { HooksByKind, ParentKind } from "../../hooks/kinds.ts";
+import { isTerminating } from "../../hooks/kube/diagnosis.ts";
+import type { Parent, RelatedRule, SyncRequest } from "../../hooks/kube/protocol.ts";
+import type { Settings } from "../../hooks/kube/settings.ts";
 import { sameJson } from "../api/json.ts";
 import { controllerKey, keyOf, ownedBy, type Stored } from "../api/kinds.ts";
 import type { Change } from "../api/object-index.ts";

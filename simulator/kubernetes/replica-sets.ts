@@ -1,5 +1,5 @@
-import { isFinished, isLive, isReady, isTerminating } from "../../../hooks/kube/diagnosis.ts";
-import type { Pod, PodTemplateSpec } from "../../../hooks/kube/objects.ts";
+import { isFinished, isLive, isReady, isTerminating } from "../../hooks/kube/diagnosis.ts";
+import type { Pod, PodTemplateSpec } from "../../hooks/kube/objects.ts";
 import { controllerKey, keyOf, ownedBy, type Stored } from "../api/kinds.ts";
 import type { ApiServer, Refusal } from "../api/server.ts";
 import type { Controller } from "../work-queue.ts";

@@ -1,10 +1,10 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, it } from "vitest";
 import { parse } from "yaml";
-import { kindOfResource } from "../../cli/memory/api/kinds.ts";
-import { CHILD_STRATEGIES } from "../../cli/memory/metacontroller/children.ts";
-import { threeWayMerge } from "../../cli/memory/metacontroller/merge.ts";
 import { packagePath } from "../../cli/package-path.ts";
+import { kindOfResource } from "../../simulator/api/kinds.ts";
+import { CHILD_STRATEGIES } from "../../simulator/metacontroller/children.ts";
+import { threeWayMerge } from "../../simulator/metacontroller/merge.ts";
 import { aNode, aRival, aUnit, clusterUsing, clusterWith } from "../fixtures.ts";
 
 /** A cluster whose one unit asks for whatever `answer` returns. */

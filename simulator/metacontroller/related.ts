@@ -1,4 +1,4 @@
-import type { ObjectMap, RelatedRule } from "../../../hooks/kube/protocol.ts";
+import type { ObjectMap, RelatedRule } from "../../hooks/kube/protocol.ts";
 import { isClusterScoped, keyOf, kindOfResource, type Stored } from "../api/kinds.ts";
 import type { ObjectIndex } from "../api/object-index.ts";
 import { selects } from "../api/selectors.ts";

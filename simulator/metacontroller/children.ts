@@ -1,6 +1,6 @@
-import type { ParentKind } from "../../../hooks/kinds.ts";
-import { isTerminating } from "../../../hooks/kube/diagnosis.ts";
-import type { Parent } from "../../../hooks/kube/protocol.ts";
+import type { ParentKind } from "../../hooks/kinds.ts";
+import { isTerminating } from "../../hooks/kube/diagnosis.ts";
+import type { Parent } from "../../hooks/kube/protocol.ts";
 import { sameJson, sortedCopy } from "../api/json.ts";
 import { ownedBy, type Stored } from "../api/kinds.ts";
 import { threeWayMerge } from "./merge.ts";

@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
-import { isFinished } from "../../../hooks/kube/diagnosis.ts";
-import type { Pod } from "../../../hooks/kube/objects.ts";
-import { timestamp } from "../../../hooks/kube/time.ts";
+import { isFinished } from "../../hooks/kube/diagnosis.ts";
+import type { Pod } from "../../hooks/kube/objects.ts";
+import { timestamp } from "../../hooks/kube/time.ts";
 import { withDefaults } from "./defaults.ts";
 import { sameJson } from "./json.ts";
 import { type Kind, keyOf, type Stored } from "./kinds.ts";

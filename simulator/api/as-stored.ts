@@ -1,9 +1,8 @@
 import type { JsonSchema } from "../../hooks/api/json-schema.ts";
 import { type Fields, isFields } from "../../hooks/kube/fields.ts";
-import type { Path } from "../manifests/problem.ts";
-import { definitionOf } from "./recognize.ts";
-import { strictSchemaOf } from "./schema.ts";
+import { definitionOf, strictSchemaOf } from "./crd-schema.ts";
 
+type Path = (string | number)[];
 type OnNull = (path: Path) => void;
 
 function childSchema({ properties, additionalProperties }: JsonSchema, name: string): JsonSchema | undefined {

@@ -1,4 +1,4 @@
-import type { Container, Pod } from "../../../hooks/kube/objects.ts";
+import type { Container, Pod } from "../../hooks/kube/objects.ts";
 
 export type Amounts = Record<string, number>;
 

@@ -1,5 +1,5 @@
-import { isFinished, isLive, isTerminating } from "../../../hooks/kube/diagnosis.ts";
-import type { Job, Pod } from "../../../hooks/kube/objects.ts";
+import { isFinished, isLive, isTerminating } from "../../hooks/kube/diagnosis.ts";
+import type { Job, Pod } from "../../hooks/kube/objects.ts";
 import { controllerKey, keyOf } from "../api/kinds.ts";
 import type { ApiServer } from "../api/server.ts";
 import type { Controller } from "../work-queue.ts";

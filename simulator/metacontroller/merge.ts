@@ -1,4 +1,4 @@
-import { type Fields, isFields } from "../../../hooks/kube/fields.ts";
+import { type Fields, isFields } from "../../hooks/kube/fields.ts";
 
 /** In Metacontroller's order of preference. */
 const LIST_KEYS = ["containerPort", "port", "mountPath", "name", "uid", "ip", "path"];

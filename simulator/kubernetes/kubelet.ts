@@ -1,5 +1,5 @@
-import { isFinished, isTerminating } from "../../../hooks/kube/diagnosis.ts";
-import type { Pod } from "../../../hooks/kube/objects.ts";
+import { isFinished, isTerminating } from "../../hooks/kube/diagnosis.ts";
+import type { Pod } from "../../hooks/kube/objects.ts";
 import { keyFor, keyOf } from "../api/kinds.ts";
 import type { ApiServer } from "../api/server.ts";
 import type { Controller } from "../work-queue.ts";

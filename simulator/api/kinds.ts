@@ -1,8 +1,8 @@
 import type { ReplicaSet } from "kubernetes-types/apps/v1.js";
 import type { Node, PersistentVolume, ResourceQuota } from "kubernetes-types/core/v1.js";
 import type { OwnerReference } from "kubernetes-types/meta/v1.js";
-import type * as kube from "../../../hooks/kube/objects.ts";
-import type { Parent } from "../../../hooks/kube/protocol.ts";
+import type * as kube from "../../hooks/kube/objects.ts";
+import type { Parent } from "../../hooks/kube/protocol.ts";
 
 type Named<T> = Omit<T, keyof kube.KubeObject> & kube.KubeObject;
 

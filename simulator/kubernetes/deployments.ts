@@ -1,6 +1,6 @@
-import { isFinished, isTerminating } from "../../../hooks/kube/diagnosis.ts";
-import { digest } from "../../../hooks/kube/names.ts";
-import type { Deployment, Pod } from "../../../hooks/kube/objects.ts";
+import { isFinished, isTerminating } from "../../hooks/kube/diagnosis.ts";
+import { digest } from "../../hooks/kube/names.ts";
+import type { Deployment, Pod } from "../../hooks/kube/objects.ts";
 import { sameJson } from "../api/json.ts";
 import { controllerKey, type Kinds, keyOf, ownedBy } from "../api/kinds.ts";
 import type { ApiServer } from "../api/server.ts";

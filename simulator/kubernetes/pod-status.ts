@@ -1,4 +1,4 @@
-import type { Container, ContainerStatus, Pod } from "../../../hooks/kube/objects.ts";
+import type { Container, ContainerStatus, Pod } from "../../hooks/kube/objects.ts";
 import { truth, withConditions } from "./conditions.ts";
 
 /**

@@ -1,4 +1,4 @@
-import { type Fields, isFields } from "../../../hooks/kube/fields.ts";
+import { type Fields, isFields } from "../../hooks/kube/fields.ts";
 
 /** Whether two values would be the same JSON: unlike `isDeepStrictEqual`, it takes undefined for absent. */
 export function sameJson(a: unknown, b: unknown): boolean {

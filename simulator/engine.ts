@@ -1,5 +1,5 @@
-import { type HooksByKind, hooksByKind } from "../../hooks/kinds.ts";
-import { defaultSettings, type Settings } from "../../hooks/kube/settings.ts";
+import { type HooksByKind, hooksByKind } from "../hooks/kinds.ts";
+import { defaultSettings, type Settings } from "../hooks/kube/settings.ts";
 import { keyOf } from "./api/kinds.ts";
 import { ApiServer } from "./api/server.ts";
 import { deploymentController } from "./kubernetes/deployments.ts";
