@@ -58,6 +58,6 @@ function gist(child: Stored): string {
     case "Pod":
       return (child as Pod).status?.phase ?? "";
     default:
-      return child.metadata.labels?.[LABEL.mail] ?? "";
+      return child.metadata.labels?.[LABEL.contents] ?? "";
   }
 }

@@ -3,11 +3,11 @@ import { compareText } from "../kube/diagnosis.ts";
 import { LABEL, ROUTE, volumeRoute } from "../kube/labels.ts";
 import { childName } from "../kube/names.ts";
 import type { ConfigMap } from "../kube/objects.ts";
-import { compareTickets, type Grant, poolRefSchema, slotGrantSchema, type Ticket, volumeGrantSchema } from "./grant.ts";
-import { address, letter, readMail } from "./mail.ts";
+import { address, configMapOf, readStored } from "./config-map.ts";
+import { compareEpochs, type Epochs, type Grant, poolRefSchema, slotGrantSchema, volumeGrantSchema } from "./grant.ts";
 
 /** Why a unit last gave a grant back unused. */
-const setbackSchema = z.object({
+const backoffSchema = z.object({
   reason: z.enum(["Unschedulable", "QuotaExceeded", "PodStartupFailed"]),
   message: z.string(),
   /** How many times in a row. */
@@ -19,16 +19,16 @@ const setbackSchema = z.object({
 });
 
 /** What a unit has accepted. Its ledger decides this, and its claim repeats it. */
-export const holdingsSchema = z.object({
-  round: z.int().min(0),
+export const allocationSchema = z.object({
+  epoch: z.int().min(0),
   source: z.enum(["Stock", "OnDemand"]).optional(),
   slot: slotGrantSchema.optional(),
   slotTakenAt: z.string().optional(),
   volumes: z.array(volumeGrantSchema),
-  setback: setbackSchema.optional(),
+  backoff: backoffSchema.optional(),
 });
 
-/** Within one ticket these only grow, so an arbiter never has to take back a grant that may yet be accepted. */
+/** Within one epoch these only grow, so a grantor never has to take back a grant that may yet be accepted. */
 const asksSchema = z.object({
   storages: z.array(z.string()),
   slot: z
@@ -45,18 +45,18 @@ const asksSchema = z.object({
 const placeSchema = z.object({ since: z.string(), order: z.number() });
 
 const claimSchema = z.object({
-  holdings: holdingsSchema,
+  allocation: allocationSchema,
   asks: asksSchema,
-  lapses: z.int().min(0),
+  claimEpoch: z.int().min(0),
   place: placeSchema.optional(),
   /** When the unit noticed that its ledger does not take a grant. */
-  stalledAt: z.string().optional(),
-  /** After a lapse, the unit asks for nothing before this time. */
+  unwritableSince: z.string().optional(),
+  /** After it raised `claimEpoch`, the unit asks for nothing before this time. */
   retryAt: z.string().optional(),
 });
 
-export type Setback = z.output<typeof setbackSchema>;
-export type Holdings = z.output<typeof holdingsSchema>;
+export type Backoff = z.output<typeof backoffSchema>;
+export type Allocation = z.output<typeof allocationSchema>;
 export type Asks = z.output<typeof asksSchema>;
 export type Place = z.output<typeof placeSchema>;
 export type ClaimBody = z.output<typeof claimSchema>;
@@ -64,27 +64,27 @@ export type Claim = ClaimBody & { unit: Grant["unit"] };
 
 const claimName = (unit: string): string => childName("gpu-claim", unit);
 
-/** Its labels bring it to the arbiters that it asks or holds from, and to no others. */
-export function claimLetter(unit: string, claim: ClaimBody): ConfigMap {
-  const pool = claim.holdings.slot?.pool ?? claim.asks.slot?.pool;
-  const storages = [...claim.holdings.volumes.map(({ storage }) => storage), ...claim.asks.storages];
+/** Its labels bring it to the grantors that it asks or holds from, and to no others. */
+export function claimConfigMap(unit: string, claim: ClaimBody): ConfigMap {
+  const pool = claim.allocation.slot?.pool ?? claim.asks.slot?.pool;
+  const storages = [...claim.allocation.volumes.map(({ storage }) => storage), ...claim.asks.storages];
   const labels = {
     [LABEL.unit]: unit,
     ...(pool && { [ROUTE.pool]: address.pool(pool) }),
     ...Object.fromEntries(storages.map((storage) => [volumeRoute(storage), "unit"])),
   };
-  return letter("claim", claimName(unit), labels, claim);
+  return configMapOf("claim", claimName(unit), labels, claim);
 }
 
 /** Oldest first. Whose claim it is comes from its owner, never from its content. */
 export const readClaims = (configMaps: ConfigMap[]): Claim[] =>
-  readMail(configMaps, "claim", "GPUUnit", claimSchema)
-    .filter(({ body: { holdings }, object, sender }) => {
-      const own = ({ unit }: Grant): boolean => unit.uid === sender.uid && unit.namespace === sender.namespace;
-      const held = [...holdings.volumes, ...(holdings.slot ? [holdings.slot] : [])];
-      return object.metadata.name === claimName(sender.name) && held.every(own);
+  readStored(configMaps, "claim", "GPUUnit", claimSchema)
+    .filter(({ body: { allocation }, object, owner }) => {
+      const own = ({ unit }: Grant): boolean => unit.uid === owner.uid && unit.namespace === owner.namespace;
+      const held = [...allocation.volumes, ...(allocation.slot ? [allocation.slot] : [])];
+      return object.metadata.name === claimName(owner.name) && held.every(own);
     })
-    .map(({ body, sender }) => ({ ...body, unit: sender }))
+    .map(({ body, owner }) => ({ ...body, unit: owner }))
     .sort(
       (a, b) =>
         compareText(a.place?.since ?? "", b.place?.since ?? "") ||
@@ -94,13 +94,13 @@ export const readClaims = (configMaps: ConfigMap[]): Claim[] =>
 
 export const unitKey = ({ namespace, uid }: Grant["unit"]): string => `${namespace}/${uid}`;
 
-export const ticketOf = (claim: ClaimBody): Ticket => ({ round: claim.holdings.round, lapses: claim.lapses });
+export const epochsOf = (claim: ClaimBody): Epochs => ({ epoch: claim.allocation.epoch, claimEpoch: claim.claimEpoch });
 
 /**
  * Whether the unit holds this grant, or may yet accept it. `held` is what it holds from the same
- * arbiter. No clock takes part, and a grant that has stopped standing never stands again.
+ * grantor. No clock takes part, and a grant that has become invalid stays so.
  */
-export function stands(grant: Grant, claim: Claim | undefined, held: Grant | undefined): boolean {
+export function isValid(grant: Grant, claim: Claim | undefined, held: Grant | undefined): boolean {
   if (!claim) return false;
-  return held ? held.id === grant.id : compareTickets(ticketOf(claim), grant.ticket) <= 0;
+  return held ? held.id === grant.id : compareEpochs(epochsOf(claim), grant.epochs) <= 0;
 }

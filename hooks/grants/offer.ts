@@ -4,7 +4,7 @@ import { LABEL, ROUTE } from "../kube/labels.ts";
 import { digest } from "../kube/names.ts";
 import type { ConfigMap } from "../kube/objects.ts";
 import type { Settings } from "../kube/settings.ts";
-import { address, letter, type PoolRef, readMail } from "./mail.ts";
+import { address, configMapOf, type PoolRef, readStored } from "./config-map.ts";
 import { type SlotShape, shapeOf, slotShapeSchema } from "./shape.ts";
 
 const offerSchema = z.object({ specName: z.string(), shape: slotShapeSchema });
@@ -22,13 +22,13 @@ export function offerName(specName: string): string {
 }
 
 /** It wakes every unit that it serves when it changes, so it holds no counts. */
-export function offerLetter({ metadata, spec }: GPUStockPool, settings: Settings): ConfigMap {
+export function offerConfigMap({ metadata, spec }: GPUStockPool, settings: Settings): ConfigMap {
   const shared = metadata.namespace === settings.stockNamespace;
   const labels = {
     [LABEL.pool]: metadata.name,
     [ROUTE.to]: shared ? address.everyone : address.namespace(metadata.namespace),
   };
-  return letter("offer", offerName(spec.specName), labels, { specName: spec.specName, shape: shapeOf(spec) });
+  return configMapOf("offer", offerName(spec.specName), labels, { specName: spec.specName, shape: shapeOf(spec) });
 }
 
 export const serves = (pool: PoolRef, namespace: string, settings: Settings): boolean =>
@@ -36,9 +36,9 @@ export const serves = (pool: PoolRef, namespace: string, settings: Settings): bo
 
 /** The offers that serve a namespace, its own first. */
 export const readOffers = (configMaps: ConfigMap[], namespace: string, settings: Settings): Offer[] =>
-  readMail(configMaps, "offer", "GPUStockPool", offerSchema)
-    .filter(({ body, object, sender }) => {
-      return serves(sender, namespace, settings) && object.metadata.name === offerName(body.specName);
+  readStored(configMaps, "offer", "GPUStockPool", offerSchema)
+    .filter(({ body, object, owner }) => {
+      return serves(owner, namespace, settings) && object.metadata.name === offerName(body.specName);
     })
-    .map(({ body, sender }) => ({ ...body, pool: { namespace: sender.namespace, name: sender.name } }))
+    .map(({ body, owner }) => ({ ...body, pool: { namespace: owner.namespace, name: owner.name } }))
     .sort((a, b) => Number(b.pool.namespace === namespace) - Number(a.pool.namespace === namespace));

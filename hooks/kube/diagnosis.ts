@@ -13,8 +13,19 @@ export const isFinished = (pod: Pod): boolean => pod.status?.phase === "Succeede
 
 export const isLive = (pod: Pod): boolean => !isTerminating(pod) && !isFinished(pod);
 
-export const isReady = (pod: Pod): boolean =>
-  isLive(pod) && (pod.status?.conditions?.some(({ type, status }) => type === "Ready" && status === "True") ?? false);
+export const isPlaced = (pod: Pod): boolean => isLive(pod) && Boolean(pod.spec?.nodeName);
+
+export const trueCondition = <Condition extends { type: string; status: string }>(
+  object: { status?: { conditions?: Condition[] } } | undefined,
+  wanted: string,
+): Condition | undefined =>
+  object?.status?.conditions?.find(({ type, status }) => type === wanted && status === "True");
+
+export const isReady = (pod: Pod): boolean => isLive(pod) && trueCondition(pod, "Ready") !== undefined;
+
+/** Checked before a pod is stopped: our view of pods may be old, but a write on an old Deployment fails. */
+export const reportsReadyPod = (deployment: Deployment | undefined): boolean =>
+  Boolean(deployment?.status?.readyReplicas);
 
 export const compareText = (a: string, b: string): number => (a < b ? -1 : a > b ? 1 : 0);
 
@@ -26,7 +37,7 @@ export const oldestFirst = (a: KubeObject, b: KubeObject): number =>
 export function workloadTrouble(deployment: Deployment | undefined, pods: Pod[]): Trouble | undefined {
   const sorted = pods.toSorted(oldestFirst);
   const live = sorted.findLast(isLive);
-  const own = live ? podTrouble(live) : refusal(deployment);
+  const own = live ? podTrouble(live) : creationRefusal(deployment);
   if (own || live?.status?.phase === "Running") return own;
   const failed = sorted.findLast((pod) => pod.status?.phase === "Failed" && !isTerminating(pod));
   return failed && podTrouble(failed);
@@ -68,10 +79,8 @@ function containerFailure(container: ContainerStatus, restartPolicy: string | un
 }
 
 /** The API server's answer when it will not create a Deployment's pod. */
-export function refusal(deployment: Deployment | undefined): Trouble | undefined {
-  const failure = deployment?.status?.conditions?.find(
-    ({ type, status }) => type === "ReplicaFailure" && status === "True",
-  );
+export function creationRefusal(deployment: Deployment | undefined): Trouble | undefined {
+  const failure = trueCondition(deployment, "ReplicaFailure");
   if (!failure) return undefined;
   // The pod's name is random, and new on every try.
   const cause = failure.message?.replace(/^pods "[^"]*" is forbidden: /, "") ?? "";

@@ -14,7 +14,7 @@ export const LABEL = {
   /** The index of the slot that a placeholder, guard or unit's pod stands on. */
   slot: `${PREFIX}slot`,
   /** On ConfigMaps: `offer`, `claim` or `grant`. */
-  mail: `${PREFIX}mail`,
+  contents: `${PREFIX}mail`,
   /** On pods that a guard lets onto its node. */
   granted: `${PREFIX}granted`,
 } as const;
@@ -24,7 +24,7 @@ export const LABEL = {
  * expressions for every parent on every event, so these are short and have no prefix.
  */
 export const ROUTE = {
-  /** On mail: the address of its reader. */
+  /** On offers and grants: the address of their reader. */
   to: "gpu-to",
   /** On pods that a unit watches. */
   unit: "gpu-unit",

@@ -1,4 +1,4 @@
-import type { EnvVar, PodSecurityContext, PodSpec, SecurityContext } from "./objects.ts";
+import type { Container, EnvVar, PodSecurityContext, PodSpec, SecurityContext } from "./objects.ts";
 
 /** The group that owns every volume. It is stored in users' files, so it must never change. */
 export const VOLUME_GROUP = 1000;
@@ -41,3 +41,13 @@ export const userImageSecurity = (user?: number): SecurityContext =>
         allowPrivilegeEscalation: false,
         capabilities: { drop: ["ALL"], add: ROOT_CAPABILITIES },
       };
+
+/** One of our own containers that only waits or watches. It asks for nothing, so that a full node admits it. */
+export const tinyContainer = (name: string, image: string, command: string[]): Container => ({
+  name,
+  image,
+  command,
+  env: [GPUS_OFF],
+  resources: { requests: { cpu: "0", memory: "0" }, limits: { cpu: "100m", memory: "32Mi" } },
+  securityContext: { ...runAs(UNPRIVILEGED_USER), readOnlyRootFilesystem: true },
+});

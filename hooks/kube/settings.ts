@@ -27,3 +27,6 @@ export const defaultSettings: Settings = {
   sshImage: "linuxserver/openssh-server:10.2_p1-r0-ls229",
   frpcImage: "fatedier/frpc:v0.70.1",
 };
+
+/** The step in which a slow handoff is checked on. */
+export const quarterTimeout = ({ grantTimeoutSeconds }: Settings): number => grantTimeoutSeconds / 4;

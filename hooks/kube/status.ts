@@ -36,11 +36,18 @@ export function firstVerdict<Seen, Verdict>(rules: Rule<Seen, Verdict>[], seen: 
   return undefined;
 }
 
+export const readyFact = ({ phase, reason, message }: { phase: string } & Omit<Fact, "type" | "holds">): Fact => ({
+  type: "Ready",
+  holds: phase === "Ready",
+  reason,
+  message,
+});
+
 export interface Answer<Fields> {
-  children: KubeObject[];
+  children: (KubeObject | undefined)[];
   /** The kind's own status fields. Empty values are left out. */
   fields: Fields;
-  facts: Fact[];
+  facts: (Fact | undefined)[];
   resyncAfterSeconds?: number;
 }
 
@@ -55,16 +62,18 @@ export function respond<Fields extends object>(
   now: Date,
 ): SyncResponse<Fields & Stamps> {
   const { parent } = request;
-  const missing = answer.children.filter((child) => !isObserved(request, child));
-  let status = stamp(parent, answer.fields, answer.facts, now);
+  const children = answer.children.filter((child) => child !== undefined);
+  const facts = answer.facts.filter((fact) => fact !== undefined);
+  const missing = children.filter((child) => !isObserved(request, child));
+  let status = stamp(parent, answer.fields, facts, now);
   if (missing.length > 0 && isOverdue(parent, status, now)) {
-    const facts = answer.facts.map((fact) => (fact.type === "Ready" ? naming(missing, parent, fact) : fact));
-    status = stamp(parent, answer.fields, facts, now);
+    const named = facts.map((fact) => (fact.type === "Ready" ? naming(missing, parent, fact) : fact));
+    status = stamp(parent, answer.fields, named, now);
   }
   // No event follows a refused write, nor the end of a namesake that was in the way.
   const retry = missing.length > 0 ? CHILD_PATIENCE_SECONDS : undefined;
   const resyncAfterSeconds = soonest(answer.resyncAfterSeconds, retry);
-  return { children: answer.children, status, ...(resyncAfterSeconds && { resyncAfterSeconds }) };
+  return { children, status, ...(resyncAfterSeconds && { resyncAfterSeconds }) };
 }
 
 /** A condition from a status that may be missing, old or malformed. */
@@ -79,7 +88,7 @@ export function listOf(names: string[], limit = 3): string {
   return names.slice(0, limit).join(", ") + (rest > 0 ? ` and ${rest} more` : "");
 }
 
-const isObserved = ({ parent, children }: SyncRequest, child: KubeObject): boolean =>
+export const isObserved = ({ parent, children }: SyncRequest, child: KubeObject): boolean =>
   children[`${child.kind}.${child.apiVersion}`]?.[`${parent.metadata.namespace}/${child.metadata.name}`] !== undefined;
 
 const isOverdue = (parent: Parent, status: Stamps, now: Date): boolean =>

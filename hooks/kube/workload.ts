@@ -1,5 +1,14 @@
 import type { Template } from "../api/template.ts";
-import type { Affinity, Container, PodSpec, ResourceRequirements, Service, Toleration } from "./objects.ts";
+import type {
+  Affinity,
+  Container,
+  Deployment,
+  PodAffinityTerm,
+  PodSpec,
+  ResourceRequirements,
+  Service,
+  Toleration,
+} from "./objects.ts";
 import { addQuantities } from "./quantity.ts";
 
 export interface Size {
@@ -19,8 +28,13 @@ interface Placement extends Pick<Size, "gpu" | "gpuResource"> {
 /** The API server drops an empty list, so one that we asked for would differ for ever. */
 export const unlessEmpty = <Item>(items: Item[] | undefined): Item[] | undefined => (items?.length ? items : undefined);
 
-// A surge pod would wait for ever for the GPU that the old one holds.
-export const OLD_POD_FIRST = { type: "RollingUpdate", rollingUpdate: { maxSurge: 0, maxUnavailable: 1 } };
+const OLD_POD_FIRST = { type: "RollingUpdate", rollingUpdate: { maxSurge: 0, maxUnavailable: 1 } };
+
+/** Selects these pods on any node, since every node has this label with one value. */
+export const anywhere = (matchLabels: Record<string, string>): PodAffinityTerm => ({
+  topologyKey: "kubernetes.io/os",
+  labelSelector: { matchLabels },
+});
 
 export const SLEEP = ["sleep", "2147483647"];
 
@@ -94,4 +108,16 @@ export const serviceFor = (name: string, labels: Record<string, string>, ports: 
     selector: labels,
     ports: ports.map(({ name, port, protocol }) => ({ name, port, targetPort: port, protocol })),
   },
+});
+
+/** One pod at most. By default the old pod goes first: a surge pod would wait for ever for the GPU that it holds. */
+export const deploymentOf = (
+  metadata: Deployment["metadata"],
+  matchLabels: Record<string, string> | undefined,
+  spec: Omit<NonNullable<Deployment["spec"]>, "selector">,
+): Deployment => ({
+  apiVersion: "apps/v1",
+  kind: "Deployment",
+  metadata,
+  spec: { revisionHistoryLimit: 0, strategy: OLD_POD_FIRST, selector: { matchLabels }, ...spec },
 });

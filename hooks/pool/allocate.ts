@@ -1,8 +1,9 @@
-import { type Claim, ticketOf } from "../grants/claim.ts";
+import { type Claim, epochsOf } from "../grants/claim.ts";
 import { type SlotGrant, withId } from "../grants/grant.ts";
 import { shapeOf } from "../grants/shape.ts";
 import { emptySlot, type Slot } from "./observe.ts";
-import { type Mould, warmNode } from "./placeholder.ts";
+import type { SlotTemplate } from "./placeholder.ts";
+import { warmNode } from "./state.ts";
 
 export interface WarmSlot {
   index: number;
@@ -10,23 +11,26 @@ export interface WarmSlot {
 }
 
 /** The slots that make up a pool of this size: taken ones first, then warm ones, then any, lowest index first. */
-export function chooseSlots(mould: Mould, slots: Map<number, Slot>, replicas: number): Slot[] {
-  const rank = (slot: Slot): number => (slot.lease?.stands ? 0 : slot.lease ? 1 : warmNode(mould, slot) ? 2 : 3);
+export function chooseSlots(template: SlotTemplate, slots: Map<number, Slot>, replicas: number): Slot[] {
+  const keepOrder = (slot: Slot): number => {
+    if (slot.holder) return slot.holder.isValid ? 0 : 1;
+    return warmNode(template, slot) ? 2 : 3;
+  };
   const chosen = [...slots.values()]
-    .filter((slot) => slot.lease || slot.deployment)
-    .map((slot) => ({ slot, rank: rank(slot) }))
-    .sort((a, b) => a.rank - b.rank || a.slot.index - b.slot.index)
+    .filter((slot) => slot.holder || slot.deployment)
+    .map((slot) => ({ slot, order: keepOrder(slot) }))
+    .sort((a, b) => a.order - b.order || a.slot.index - b.slot.index)
     .slice(0, replicas)
     .map(({ slot }) => slot);
   for (let index = 0; chosen.length < replicas; index++) {
     const slot = slots.get(index) ?? emptySlot(index);
-    if (!slot.lease && !slot.deployment) chosen.push(slot);
+    if (!slot.holder && !slot.deployment) chosen.push(slot);
   }
   return chosen.sort((a, b) => a.index - b.index);
 }
 
 /** Serves the queue in its order, while warm slots last. */
-export function allocate({ pool }: Mould, queue: Claim[], warm: WarmSlot[]): SlotGrant[] {
+export function allocate({ pool }: SlotTemplate, queue: Claim[], warm: WarmSlot[]): SlotGrant[] {
   const { namespace, name } = pool.metadata;
   const shape = shapeOf(pool.spec);
   const free = [...warm];
@@ -34,7 +38,7 @@ export function allocate({ pool }: Mould, queue: Claim[], warm: WarmSlot[]): Slo
   for (const claim of queue) {
     const [slot] = free.splice(bestFor(claim, free), 1);
     if (!slot) break;
-    grants.push(withId({ unit: claim.unit, ticket: ticketOf(claim), pool: { namespace, name }, ...slot, shape }));
+    grants.push(withId({ unit: claim.unit, epochs: epochsOf(claim), pool: { namespace, name }, ...slot, shape }));
   }
   return grants;
 }
@@ -42,10 +46,7 @@ export function allocate({ pool }: Mould, queue: Claim[], warm: WarmSlot[]): Slo
 /** A node that failed the unit before comes last, but is not ruled out: it may have been mended. */
 function bestFor({ asks }: Claim, free: WarmSlot[]): number {
   const { preferNode, avoidNodes = [] } = asks.slot ?? {};
-  const preferred = preferNode ? free.findIndex(({ node }) => node === preferNode && !avoidNodes.includes(node)) : -1;
-  if (preferred >= 0) return preferred;
-  return Math.max(
-    0,
-    free.findIndex(({ node }) => !avoidNodes.includes(node)),
-  );
+  const isGood = ({ node }: WarmSlot): boolean => !avoidNodes.includes(node);
+  const preferred = free.findIndex((slot) => isGood(slot) && slot.node === preferNode);
+  return preferred >= 0 ? preferred : Math.max(0, free.findIndex(isGood));
 }

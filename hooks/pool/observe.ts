@@ -1,13 +1,13 @@
-import { type Claim, readClaims, stands, unitKey } from "../grants/claim.ts";
+import { type Claim, isValid, readClaims, unitKey } from "../grants/claim.ts";
+import { type Stored, samePool } from "../grants/config-map.ts";
 import { readSlotGrants, type SlotGrant } from "../grants/grant.ts";
-import { type Mail, samePool } from "../grants/mail.ts";
 import { serves } from "../grants/offer.ts";
 import { isFinished } from "../kube/diagnosis.ts";
 import { echo } from "../kube/echo.ts";
 import { LABEL } from "../kube/labels.ts";
 import { slotName, UNIT_PRIORITY_CLASS } from "../kube/names.ts";
 import type { Deployment, KubeObject, Pod } from "../kube/objects.ts";
-import { objectsOf, type SyncRequest } from "../kube/protocol.ts";
+import { objectNamed, objectsOf, type SyncRequest } from "../kube/protocol.ts";
 import type { Settings } from "../kube/settings.ts";
 
 export interface Slot {
@@ -17,10 +17,17 @@ export interface Slot {
   applied?: Deployment;
   placeholders: Pod[];
   guards: Pod[];
-  /** Units' pods that stand on this slot, or wait to. */
+  /** Units' pods that run on this slot, or wait to. */
   occupants: Pod[];
-  /** The grant that locks the slot. With no `mail`, its object is gone and only its holder's claim has it. */
-  lease?: { grant: SlotGrant; mail?: Mail<SlotGrant>; claim?: Claim; stands: boolean };
+  holder?: Holder;
+}
+
+/** The grant that locks a slot. Without `stored`, its ConfigMap is gone and only the unit's claim has it. */
+export interface Holder {
+  grant: SlotGrant;
+  stored?: Stored<SlotGrant>;
+  claim?: Claim;
+  isValid: boolean;
 }
 
 export interface ObservedPool {
@@ -58,27 +65,35 @@ export function observePool({ parent, children, related }: SyncRequest, settings
   }
 
   const claims = readClaims(objectsOf(related, "ConfigMap.v1")).filter(
-    ({ unit, holdings, asks }) =>
-      serves(pool, unit.namespace, settings) && samePool(pool, (holdings.slot ?? asks.slot)?.pool),
+    ({ unit, allocation, asks }) =>
+      serves(pool, unit.namespace, settings) && samePool(pool, (allocation.slot ?? asks.slot)?.pool),
   );
   const claimsByUnit = new Map(claims.map((claim) => [unitKey(claim.unit), claim]));
   const answered = new Set<Claim | undefined>();
-  for (const mail of readSlotGrants(objectsOf(children, "ConfigMap.v1"))) {
-    const grant = mail.body;
+  for (const stored of readSlotGrants(objectsOf(children, "ConfigMap.v1"))) {
+    const grant = stored.body;
     const claim = claimsByUnit.get(unitKey(grant.unit));
-    const lease = { grant, mail, claim, stands: stands(grant, claim, claim?.holdings.slot) };
-    slotAt(grant.index).lease = lease;
-    if (lease.stands) answered.add(claim);
+    const holder = { grant, stored, claim, isValid: isValid(grant, claim, claim?.allocation.slot) };
+    slotAt(grant.index).holder = holder;
+    if (holder.isValid) answered.add(claim);
   }
   for (const claim of claims) {
-    const grant = claim.holdings.slot;
-    if (grant) slotAt(grant.index).lease ??= { grant, claim, stands: true };
+    const grant = claim.allocation.slot;
+    if (grant) slotAt(grant.index).holder ??= { grant, claim, isValid: true };
   }
 
-  return { slots, queue: claims.filter((claim) => !claim.holdings.slot && !answered.has(claim)) };
+  return { slots, queue: claims.filter((claim) => !claim.allocation.slot && !answered.has(claim)) };
 }
 
 function indexOf({ metadata }: KubeObject): number | undefined {
   const label = metadata.labels?.[LABEL.slot] ?? "";
   return /^\d{1,9}$/.test(label) ? Number(label) : undefined;
+}
+
+/** Whoever else has the name of this pool's offer. */
+export function rivalFor({ parent, related }: SyncRequest, name: string): string | undefined {
+  const offer = objectNamed(related, "ConfigMap.v1", parent.metadata.namespace, name);
+  const owner = offer?.metadata.ownerReferences?.find(({ controller }) => controller);
+  if (!offer || owner?.uid === parent.metadata.uid) return undefined;
+  return owner ? `${owner.kind} ${owner.name}` : `ConfigMap ${name}`;
 }

@@ -1,6 +1,5 @@
 import type { GPUStockPool } from "../api/pool.ts";
-import { address } from "../grants/mail.ts";
-import { isReady } from "../kube/diagnosis.ts";
+import { address } from "../grants/config-map.ts";
 import { ANNOTATION, LABEL, ROUTE } from "../kube/labels.ts";
 import { digest, STOCK_PRIORITY_CLASS, slotName, WORKER_CONTAINER } from "../kube/names.ts";
 import type { Deployment, PodSpec } from "../kube/objects.ts";
@@ -8,8 +7,8 @@ import { GPUS_OFF, ISOLATED_POD, podSecurity, runAs, UNPRIVILEGED_USER, userImag
 import type { Settings } from "../kube/settings.ts";
 import { SIDECAR_ROOM } from "../kube/sidecars.ts";
 import {
+  deploymentOf,
   gpuTypeAffinity,
-  OLD_POD_FIRST,
   placementOf,
   processOf,
   pullPolicy,
@@ -17,27 +16,25 @@ import {
   SLEEP,
   unlessEmpty,
 } from "../kube/workload.ts";
-import type { Slot } from "./observe.ts";
 
 /** What all of a pool's placeholders share. */
-export interface Mould {
+export interface SlotTemplate {
   pool: GPUStockPool;
   route: string;
   revision: string;
   podSpec: PodSpec;
 }
 
-export interface PlaceholderPlan {
+export interface Placeholder {
   replicas: 0 | 1;
-  /** Leave the pod as it is, even if the pool has changed. */
-  frozen?: boolean;
-  /** Records on the Deployment that this grant has ended. */
+  podSpec: PodSpec;
+  revision: string;
+  /** The last grant of the slot, as the pod and as the Deployment name it. */
+  afterGrant?: string;
   endedGrant?: string;
-  /** Replace the pod with one that names the ended grant. */
-  renew?: boolean;
 }
 
-export function mouldFor(pool: GPUStockPool, settings: Settings): Mould {
+export function slotTemplate(pool: GPUStockPool, settings: Settings): SlotTemplate {
   const { gpu, gpuResource, memory, cpu, image, template, gpuType } = pool.spec;
   const { nodeSelector, tolerations, runtimeClassName, imagePullSecrets } = pool.spec;
   // No install setting is in here, so that an upgrade replaces no placeholder.
@@ -76,54 +73,12 @@ function placeholderPod({ spec }: GPUStockPool, settings: Settings): PodSpec {
   };
 }
 
-export function placeholderFor(mould: Mould, slot: Slot, plan: PlaceholderPlan): Deployment {
-  const { name } = mould.pool.metadata;
-  const labels = { [LABEL.pool]: name, [LABEL.slot]: String(slot.index) };
-  const before = slot.applied?.spec?.template;
-  const stamps = before?.metadata?.annotations ?? {};
-  const kept = plan.frozen || stamps[ANNOTATION.revision] === mould.revision ? before?.spec : undefined;
-  const afterGrant = plan.renew ? plan.endedGrant : stamps[ANNOTATION.afterGrant];
-  const annotations = {
-    [ANNOTATION.revision]: (kept && stamps[ANNOTATION.revision]) ?? mould.revision,
-    ...(afterGrant && { [ANNOTATION.afterGrant]: afterGrant }),
-  };
-  return {
-    apiVersion: "apps/v1",
-    kind: "Deployment",
-    metadata: {
-      name: slotName(name, slot.index),
-      labels,
-      annotations: plan.endedGrant ? { [ANNOTATION.afterGrant]: plan.endedGrant } : undefined,
-    },
-    spec: {
-      replicas: plan.replicas,
-      revisionHistoryLimit: 0,
-      strategy: OLD_POD_FIRST,
-      selector: { matchLabels: labels },
-      template: {
-        metadata: { labels: { ...labels, [ROUTE.pool]: mould.route }, annotations },
-        spec: kept ?? mould.podSpec,
-      },
-    },
-  };
-}
-
-/**
- * The node of a slot that can be granted. Its ready pod must name the slot's last grant: having seen
- * that pod, we have seen every pod of the last holder too, however far our view of pods lags.
- */
-export function warmNode(
-  mould: Mould,
-  { lease, occupants, deployment, applied, placeholders }: Slot,
-): string | undefined {
-  const stamps = applied?.spec?.template.metadata?.annotations;
-  if (lease || occupants.length > 0 || !deployment || deployment.metadata.deletionTimestamp) return undefined;
-  if (applied?.spec?.replicas !== 1 || stamps?.[ANNOTATION.revision] !== mould.revision) return undefined;
-  return placeholders.find(
-    (pod) =>
-      isReady(pod) &&
-      pod.metadata.annotations?.[ANNOTATION.revision] === mould.revision &&
-      pod.metadata.annotations[ANNOTATION.afterGrant] === stamps[ANNOTATION.afterGrant] &&
-      (pod.metadata.creationTimestamp ?? "") >= (deployment.metadata.creationTimestamp ?? ""),
-  )?.spec?.nodeName;
+export function slotDeployment({ pool, route }: SlotTemplate, index: number, placeholder: Placeholder): Deployment {
+  const { name } = pool.metadata;
+  const { replicas, podSpec, revision, afterGrant, endedGrant } = placeholder;
+  const labels = { [LABEL.pool]: name, [LABEL.slot]: String(index) };
+  const annotations = { [ANNOTATION.revision]: revision, ...(afterGrant && { [ANNOTATION.afterGrant]: afterGrant }) };
+  const ended = endedGrant ? { [ANNOTATION.afterGrant]: endedGrant } : undefined;
+  const template = { metadata: { labels: { ...labels, [ROUTE.pool]: route }, annotations }, spec: podSpec };
+  return deploymentOf({ name: slotName(name, index), labels, annotations: ended }, labels, { replicas, template });
 }

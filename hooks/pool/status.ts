@@ -4,7 +4,7 @@ import { slotName } from "../kube/names.ts";
 import { firstVerdict, type Rule } from "../kube/status.ts";
 import type { Slot } from "./observe.ts";
 
-export type Counts = Pick<PoolStatus, "replicas" | "available" | "allocated" | "warming" | "waiting">;
+type Counts = Pick<PoolStatus, "replicas" | "available" | "allocated" | "warming" | "waiting">;
 
 export interface Verdict {
   phase: PoolStatus["phase"];

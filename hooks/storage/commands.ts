@@ -14,7 +14,7 @@ export const borrowCommand = (storage: Parent): string =>
 export const adoptCommand = (storage: Parent): string =>
   labelCommand(storage, `${OWNER_LABEL}=${storage.metadata.uid}`);
 
-export const releaseCommand = (claim: KubeObject): string => labelCommand(claim, `${OWNER_LABEL}-`);
+export const releaseCommand = (pvc: KubeObject): string => labelCommand(pvc, `${OWNER_LABEL}-`);
 
 export const recoverCommand = ({ metadata }: Parent): string =>
   `kubectl annotate gpustorage ${metadata.name} -n ${metadata.namespace} --overwrite ${ANNOTATION.recoveryNonce}=$(date +%s)`;

@@ -16,7 +16,7 @@ export const STORAGE_ANNOTATION = {
   /** On a Job: a digest of the prepare and the nonce that it runs for. */
   digest: `${GROUP}/prepare-digest`,
   /** On a Job: the UID of the PVC that it was made for. */
-  claimUid: `${GROUP}/claim-uid`,
+  pvcUid: `${GROUP}/claim-uid`,
   /** On a Job: a digest of where its pod may run. */
   placement: `${GROUP}/placement`,
   /** On a Job that we ended ourselves, which is no failure. */

@@ -1,17 +1,18 @@
 import { API_VERSION } from "../api/group.ts";
+import { parseStorage } from "../api/parse.ts";
 import type { GPUStorage } from "../api/storage.ts";
-import { volumeRules } from "../grants/volumes.ts";
 import { oldestFirst } from "../kube/diagnosis.ts";
 import { ANNOTATION, LABEL, volumeRoute } from "../kube/labels.ts";
 import { accessorName, digest } from "../kube/names.ts";
 import type { Deployment, Job, Pod, StorageClass } from "../kube/objects.ts";
 import { objectNamed, objectsOf, type Parent, type RelatedRule, type SyncRequest } from "../kube/protocol.ts";
-import type { Attempt } from "./job.ts";
+import { volumeRules } from "./grants.ts";
 import { isHelper } from "./labels.ts";
 import { placementFor } from "./placement.ts";
-import { isFilled, type Progress, progressOf } from "./progress.ts";
-import { observeSource, type Source } from "./source.ts";
-import { observeVolume, type Volume } from "./volume.ts";
+import type { Attempt } from "./prepare/job.ts";
+import { observeSource, type Source } from "./prepare/source.ts";
+import { observeVolume, type Volume } from "./volume/observe.ts";
+import { isFilled, type Progress, progressOf } from "./volume/progress.ts";
 
 export interface Seen {
   storage: GPUStorage;
@@ -31,7 +32,9 @@ export interface Seen {
   readerPods: Pod[];
 }
 
-export function relatedRules(storage: Parent, source: string | undefined): RelatedRule[] {
+export function relatedRules(storage: Parent): RelatedRule[] {
+  const parsed = parseStorage(storage);
+  const source = parsed.ok ? parsed.value.spec.prepare?.fromStorageName : undefined;
   const { namespace, name } = storage.metadata;
   const rules: RelatedRule[] = [
     ...volumeRules(storage),
@@ -57,8 +60,8 @@ export function observeStorage(storage: GPUStorage, request: SyncRequest): Seen 
   const { namespace, name } = storage.metadata;
   const { prepare } = storage.spec;
   const volume = observeVolume(request);
-  const { claim } = volume;
-  const progress = progressOf(claim);
+  const { pvc } = volume;
+  const progress = progressOf(pvc);
   const source = observeSource(request, prepare?.fromStorageName);
   const classes = objectsOf(request.related, "StorageClass.storage.k8s.io/v1");
   const helpers = objectsOf(request.related, "Pod.v1")
@@ -68,13 +71,13 @@ export function observeStorage(storage: GPUStorage, request: SyncRequest): Seen 
     storage,
     volume,
     classes,
-    storageClass: classes.find(({ metadata }) => metadata.name === claim?.spec?.storageClassName),
+    storageClass: classes.find(({ metadata }) => metadata.name === pvc?.spec?.storageClassName),
     progress,
-    filled: claim !== undefined && isFilled(progress),
+    filled: pvc !== undefined && isFilled(progress),
     attempt: prepare && {
       prepare,
       digest: attemptDigest(storage),
-      claimUid: claim?.metadata.uid ?? "",
+      pvcUid: pvc?.metadata.uid ?? "",
       placement: placementFor(storage, source.holder),
     },
     source,

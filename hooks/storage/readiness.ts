@@ -1,9 +1,9 @@
 import type { StorageReason, StorageStatus } from "../api/storage.ts";
 import { isTerminating } from "../kube/diagnosis.ts";
 import { type Fact, firstVerdict, listOf, type Rule } from "../kube/status.ts";
-import { isBound } from "./claim.ts";
 import { adoptCommand, borrowCommand, describeCommand, releaseCommand } from "./commands.ts";
 import type { Seen } from "./observe.ts";
+import { isBound } from "./volume/pvc.ts";
 
 export interface Verdict {
   phase: NonNullable<StorageStatus["phase"]>;
@@ -19,56 +19,56 @@ const failed = (reason: StorageReason, message: string): Verdict => ({ phase: "F
 const rules: Rule<Judged, Verdict>[] = [
   ({ storage }) => isTerminating(storage) && pending("The storage is being deleted."),
   ({ storage, volume }) =>
-    volume.standing === "leftover" &&
+    volume.ownership === "leftover" &&
     pending(
       `PVC ${storage.metadata.name} belongs to a deleted storage of this name, and goes once no pod uses it: see \`${describeCommand(storage, "pvc")}\`.`,
     ),
   ({ storage, volume }) =>
-    volume.standing === "foreign" &&
+    volume.ownership === "foreign" &&
     failed(
       "ClaimNotOwned",
       `A PVC named ${storage.metadata.name} exists and is not this storage's, so it is left alone. Give the storage another name, or use the PVC as it is with \`${borrowCommand(storage)}\`.`,
     ),
   ({ storage, volume }) =>
-    volume.standing === "lost" &&
+    volume.ownership === "lost" &&
     failed(
       "StorageClaimLost",
       `PVC ${storage.metadata.name} has been deleted, and no empty one takes its place. Restore it and run \`${adoptCommand(storage)}\`, or delete this storage and create it again to start afresh.`,
     ),
-  ({ volume: { claim } }) =>
-    claim &&
-    isTerminating(claim) &&
+  ({ volume: { pvc } }) =>
+    pvc &&
+    isTerminating(pvc) &&
     failed(
       "StorageClaimLost",
-      `PVC ${claim.metadata.name} is being deleted, and lasts only while a pod uses it.${claim.spec?.volumeName ? ` To save the data, set persistentVolumeReclaimPolicy: Retain on PersistentVolume ${claim.spec.volumeName} now.` : ""}`,
+      `PVC ${pvc.metadata.name} is being deleted, and lasts only while a pod uses it.${pvc.spec?.volumeName ? ` To save the data, set persistentVolumeReclaimPolicy: Retain on PersistentVolume ${pvc.spec.volumeName} now.` : ""}`,
     ),
-  ({ volume: { claim, failing } }) =>
+  ({ volume: { pvc, failing } }) =>
     failing &&
     failed(
       "StorageClaimLost",
-      `PVC ${claim?.metadata.name} has lost its PersistentVolume ${claim?.spec?.volumeName}. Restore that, or delete this storage and create it again to start afresh.`,
+      `PVC ${pvc?.metadata.name} has lost its PersistentVolume ${pvc?.spec?.volumeName}. Restore that, or delete this storage and create it again to start afresh.`,
     ),
-  ({ storage, volume }) => !volume.claim && pending(`Creating PVC ${storage.metadata.name}.`),
+  ({ storage, volume }) => !volume.pvc && pending(`Creating PVC ${storage.metadata.name}.`),
   ({ storage, volume, filled }) =>
-    volume.standing === "borrowed" &&
+    volume.ownership === "borrowed" &&
     !filled &&
     failed(
       "ClaimNotOwned",
       `The prepare of PVC ${storage.metadata.name} never succeeded, and only its owner may go on with it. Adopt it with \`${adoptCommand(storage)}\`.`,
     ),
   ({ prepared }) => prepared.reason === "StoragePrepareFailed" && failed("StoragePrepareFailed", prepared.message),
-  (seen) => !isBound(seen.volume.claim) && !seen.storageClass && pending(missingClass(seen)),
+  (seen) => !isBound(seen.volume.pvc) && !seen.storageClass && pending(missingClass(seen)),
   ({ prepared: { holds, reason, message } }) =>
     !holds && { phase: "Pending", reason: reason as StorageReason, message },
   ({ storage, volume, storageClass }) =>
-    !isBound(volume.claim) &&
+    !isBound(volume.pvc) &&
     storageClass?.volumeBindingMode !== "WaitForFirstConsumer" &&
     pending(
       `Waiting for ${storageClass?.provisioner} to provision the volume; \`${describeCommand(storage, "pvc")}\` shows how that goes.`,
     ),
   ({ storage, volume }) => !volume.receipted && pending(`Recording PVC ${storage.metadata.name} as this storage's.`),
   (seen) =>
-    !isBound(seen.volume.claim) &&
+    !isBound(seen.volume.pvc) &&
     ready(seen, "WaitingForFirstConsumer", "A unit may mount the volume, which is made where that unit runs."),
 ];
 
@@ -84,14 +84,14 @@ export function judgeStorage(seen: Judged): Verdict {
 function ready({ storage, volume, prepared }: Judged, reason: StorageReason, message: string): Verdict {
   const notes = [
     prepared.reason === "StoragePrepareSkipped" && prepared.message,
-    volume.standing === "borrowed" &&
+    volume.ownership === "borrowed" &&
       `The storage does not own its PVC, so it neither grows nor deletes it. To change that, run \`${adoptCommand(storage)}\`.`,
   ];
   return { phase: "Ready", reason, message: [message, ...notes.filter(Boolean)].join(" ") };
 }
 
 function missingClass({ volume, classes }: Seen): string {
-  const wanted = volume.claim?.spec?.storageClassName;
+  const wanted = volume.pvc?.spec?.storageClassName;
   if (wanted === "") return "The PVC has no StorageClass, and waits for a PersistentVolume that fits it.";
   const cause = wanted ? `StorageClass ${wanted} does not exist` : "The cluster has no default StorageClass";
   const names = classes.map(({ metadata }) => metadata.name).sort();

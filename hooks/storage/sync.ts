@@ -1,100 +1,75 @@
 import { parseStorage } from "../api/parse.ts";
-import type { StorageStatus } from "../api/storage.ts";
-import { arbitrateVolume } from "../grants/volumes.ts";
+import type { GPUStorage, StorageStatus } from "../api/storage.ts";
 import { echo, echoChildren } from "../kube/echo.ts";
+import { hooksFor } from "../kube/hooks.ts";
 import type { PersistentVolumeClaim } from "../kube/objects.ts";
-import type {
-  CustomizeRequest,
-  CustomizeResponse,
-  HookContext,
-  Hooks,
-  SyncRequest,
-  SyncResponse,
-} from "../kube/protocol.ts";
-import { respond } from "../kube/status.ts";
-import { planAccessor } from "./accessor.ts";
-import { allowsMany, keptClaim, newClaim, selectedNode } from "./claim.ts";
-import { type Filling, planFilling } from "./filling.ts";
+import type { HookContext, Hooks, SyncRequest } from "../kube/protocol.ts";
+import { type Answer, readyFact } from "../kube/status.ts";
+import { planAccessor } from "./accessor/plan.ts";
+import { grantVolume } from "./grants.ts";
 import { observeStorage, relatedRules, type Seen } from "./observe.ts";
-import { protectionFact } from "./protection.ts";
+import { planPrepare } from "./prepare/plan.ts";
 import { judgeStorage } from "./readiness.ts";
-import { planResize, type Resize } from "./resize.ts";
-import { observeVolume, volumeReceipt } from "./volume.ts";
+import { observeVolume, volumeReceipt } from "./volume/observe.ts";
+import { protectionFact } from "./volume/protection.ts";
+import { allowsMany, keptPvc, newPvc, type PvcChanges, selectedNode } from "./volume/pvc.ts";
+import { planResize } from "./volume/resize.ts";
 
 type Fields = Omit<StorageStatus, "conditions">;
 
-function sync(request: SyncRequest, context: HookContext): SyncResponse {
-  const parsed = parseStorage(request.parent);
-  if (!parsed.ok) return keepEverything(request, parsed.message, context.now);
-  const storage = parsed.value;
-
+function answer(storage: GPUStorage, request: SyncRequest, context: HookContext): Answer<Fields> {
   const seen = observeStorage(storage, request);
-  const { claim } = seen.volume;
-  const filling = planFilling(seen, context);
+  const { pvc } = seen.volume;
+  const prepare = planPrepare(seen, context);
   const resize = planResize(storage, seen.volume, seen.storageClass);
-  const { phase, reason, message } = judgeStorage({ ...seen, prepared: filling.fact });
-  const users = arbitrateVolume(storage, request, {
-    open: phase === "Ready",
-    exclusive: storage.spec.accessMode !== "ReadWriteMany" || !allowsMany(claim),
-    preferNode: selectedNode(claim),
+  const verdict = judgeStorage({ ...seen, prepared: prepare.fact });
+  const users = grantVolume(storage, request, {
+    open: verdict.phase === "Ready",
+    exclusive: storage.spec.accessMode !== "ReadWriteMany" || !allowsMany(pvc),
+    preferNode: selectedNode(pvc),
   });
   const accessor = planAccessor(seen, users, context.settings);
 
   const children = [
-    ...renderClaim(seen, filling, resize),
+    pvcFor(seen, { progress: prepare.progress, size: resize.size, protect: storage.spec.deletionProtection }),
     ...seen.volume.strays.map(echo),
     ...volumeReceipt(storage, seen.volume),
-    ...filling.jobs,
+    ...prepare.jobs,
     ...accessor.children,
     ...users.grants,
   ];
   const fields: Fields = {
-    phase,
-    ...claimFields(claim),
+    phase: verdict.phase,
+    ...pvcFields(pvc),
     mountedBy: users.holders,
-    prepare: filling.status,
+    prepare: prepare.status,
     accessor: accessor.status,
   };
-  const ready = { type: "Ready", holds: phase === "Ready", reason, message };
-  const facts = [ready, filling.fact, accessor.fact, resize.fact, protectionFact(storage, seen.volume)].filter(
-    (fact) => fact !== undefined,
-  );
-  return respond(request, { children, fields, facts, resyncAfterSeconds: filling.resyncAfterSeconds }, context.now);
+  const facts = [readyFact(verdict), prepare.fact, accessor.fact, resize.fact, protectionFact(storage, seen.volume)];
+  return { children, fields, facts, resyncAfterSeconds: prepare.resyncAfterSeconds };
 }
 
 /** A PVC that is our child is in every answer. We ask for a new one only if there has never been any. */
-function renderClaim(
-  { storage, volume, classes }: Seen,
-  { progress }: Filling,
-  { size }: Resize,
-): PersistentVolumeClaim[] {
-  const changes = { progress, size, protect: storage.spec.deletionProtection };
-  if (volume.standing === "owned" && volume.claim) return [keptClaim(storage, volume.claim, changes)];
-  return volume.standing === "unborn" ? [newClaim(storage, classes)] : [];
+function pvcFor({ storage, volume, classes }: Seen, changes: PvcChanges): PersistentVolumeClaim | undefined {
+  if (volume.ownership === "owned" && volume.pvc) return keptPvc(storage, volume.pvc, changes);
+  return volume.ownership === "new" ? newPvc(storage, classes) : undefined;
 }
 
-const claimFields = (claim: PersistentVolumeClaim | undefined): Pick<Fields, "claimName" | "capacity"> => ({
-  claimName: claim?.metadata.name,
-  capacity: claim?.status?.capacity?.storage,
+const pvcFields = (pvc: PersistentVolumeClaim | undefined): Pick<Fields, "claimName" | "capacity"> => ({
+  claimName: pvc?.metadata.name,
+  capacity: pvc?.status?.capacity?.storage,
 });
 
-function keepEverything(request: SyncRequest, message: string, now: Date): SyncResponse {
-  const { holders } = arbitrateVolume(request.parent, request, { open: false, exclusive: true });
-  const { claim } = observeVolume(request);
+function keepChildren(request: SyncRequest): Omit<Answer<object>, "facts"> {
+  const { holders } = grantVolume(request.parent, request, { open: false, exclusive: true });
+  const { pvc } = observeVolume(request);
   // An adopted PVC has no record of what we last asked for, or has another storage's.
   const children = echoChildren(request.children).map((child) =>
-    claim && child.kind === claim.kind && child.metadata.name === claim.metadata.name
-      ? keptClaim(request.parent, claim, {})
+    pvc && child.kind === pvc.kind && child.metadata.name === pvc.metadata.name
+      ? keptPvc(request.parent, pvc, {})
       : child,
   );
-  const fields: Fields = { phase: "Failed", ...claimFields(claim), mountedBy: holders };
-  const facts = [{ type: "Ready", holds: false, reason: "InvalidSpec", message }];
-  return respond(request, { children, fields, facts }, now);
+  return { children, fields: { ...pvcFields(pvc), mountedBy: holders } };
 }
 
-function customize({ parent }: CustomizeRequest): CustomizeResponse {
-  const parsed = parseStorage(parent);
-  return { relatedResources: relatedRules(parent, parsed.ok ? parsed.value.spec.prepare?.fromStorageName : undefined) };
-}
-
-export const storageHooks: Hooks = { sync, customize };
+export const storageHooks: Hooks = hooksFor({ parse: parseStorage, answer, keepChildren, relatedRules });

@@ -1,57 +1,46 @@
 import type { GPUUnit } from "../api/unit.ts";
-import type { Holdings } from "../grants/claim.ts";
+import type { Allocation } from "../grants/claim.ts";
 import { isLive } from "../kube/diagnosis.ts";
-import type { PodTemplateSpec } from "../kube/objects.ts";
-import type { HookContext } from "../kube/protocol.ts";
 import { secondsSince, timestamp } from "../kube/time.ts";
-import { keepsEnvOrder } from "./deployment.ts";
-import { guardName } from "./guard.ts";
-import { isLaunched, type Ledger, pin, pinnedSettings } from "./ledger.ts";
-import { type ObservedUnit, podsOfLaunch } from "./observe.ts";
-import { podTemplate, revisionOf } from "./pod.ts";
-import { storagesOf } from "./storages.ts";
-
-export interface Launch {
-  ledger: Ledger;
-  /** A new pod template. Without one, a launched unit keeps the one that it has. */
-  template?: PodTemplateSpec;
-  /** A launch that is due: it waits for its guard, or for the Deployment's env to be emptied. */
-  pending?: "guard" | "env";
-  resyncAfterSeconds?: number;
-}
+import { isLaunched, type Ledger, pin, pinnedSettings } from "./allocation/ledger.ts";
+import { storagesOf } from "./allocation/storages.ts";
+import { podsOfLaunch, type Seen } from "./observe.ts";
+import type { Decision } from "./state.ts";
+import { keepsEnvOrder } from "./workload/deployment.ts";
+import { guardName } from "./workload/guard.ts";
+import { podTemplate, revisionOf } from "./workload/pod.ts";
 
 /** Matches no spec, so the launch goes on even if the change is undone meanwhile. */
 const HALF_LAUNCHED = "";
 
-/** For a unit that holds all it needs. The template is rendered only if the spec has changed, never for an upgrade. */
-export function planLaunch(unit: GPUUnit, seen: ObservedUnit, holdings: Holdings, context: HookContext): Launch {
-  const before: Ledger = { ...seen.ledger, holdings, guardAskedAt: undefined };
-  const storages = storagesOf(unit);
-  const volumes = holdings.volumes.filter(({ storage }) => storages.includes(storage));
-  const revision = revisionOf(unit, { ...holdings, volumes });
-  if (revision === before.revision) return { ledger: withoutOldDebts(before, seen, volumes) };
-
-  const { guardAskedAt } = seen.ledger;
-  const guardWait = secondsUntilGuarded(seen, context);
-  if (guardWait > 0) {
-    const ledger = { ...before, guardAskedAt: guardAskedAt ?? timestamp(context.now) };
-    return { ledger, pending: "guard", resyncAfterSeconds: guardWait };
+/** The template is rendered only if the spec has changed, never for an upgrade. */
+export function nextLaunch(seen: Seen, before: Ledger): Decision {
+  const { unit, now, settings } = seen;
+  const allocation = withoutUnmounted(unit, before.allocation);
+  const revision = revisionOf(unit, allocation);
+  if (revision === before.revision) {
+    const runs = podsOfLaunch(seen.pods, before).some(({ status }) => status?.phase === "Running");
+    const backoff = runs ? undefined : allocation.backoff;
+    return { state: { is: "Running" }, ledger: { ...before, allocation: { ...allocation, backoff } } };
   }
 
-  const ledger: Ledger = {
-    holdings: keeping(holdings, volumes),
-    launch: before.launch + 1,
-    revision,
-    pinned: pin(unit, before, context.settings),
-  };
-  const template = podTemplate(unit, ledger, pinnedSettings(ledger, context.settings));
-  if (keepsEnvOrder(seen.deployment, template) || !isLaunched(before)) return { ledger, template };
-  return { ledger: { ...before, revision: HALF_LAUNCHED, guardAskedAt }, pending: "env" };
+  const { guardAskedAt } = seen.ledger;
+  const secondsLeft = secondsUntilGuarded(seen);
+  if (secondsLeft > 0) {
+    const ledger = { ...before, guardAskedAt: guardAskedAt ?? timestamp(now) };
+    return { state: { is: "RaisingGuard", secondsLeft }, ledger };
+  }
+
+  const ledger = { allocation, launch: before.launch + 1, revision, pinned: pin(unit, before, settings) };
+  const template = podTemplate(unit, ledger, pinnedSettings(ledger, settings));
+  return isLaunched(before) && !keepsEnvOrder(seen.deployment, template)
+    ? { state: { is: "ClearingEnv" }, ledger: { ...before, revision: HALF_LAUNCHED, guardAskedAt } }
+    : { state: { is: "Launching", template }, ledger };
 }
 
-/** A pod is replaced only behind a guard, or else a queued stranger would take its GPU. */
-function secondsUntilGuarded({ ledger, guards }: ObservedUnit, { now, settings }: HookContext): number {
-  const { slot } = ledger.holdings;
+/** A pod is replaced only behind a guard, or else another queued pod would take its GPU. */
+function secondsUntilGuarded({ ledger, guards, now, settings }: Seen): number {
+  const { slot } = ledger.allocation;
   if (!slot || !isLaunched(ledger)) return 0;
   const name = guardName(slot, ledger.launch + 1);
   if (guards.some((guard) => guard.metadata.name === name && isLive(guard))) return 0;
@@ -59,12 +48,9 @@ function secondsUntilGuarded({ ledger, guards }: ObservedUnit, { now, settings }
   return settings.guardWaitSeconds + 1 - secondsSince(ledger.guardAskedAt, now);
 }
 
-/** Forgets a setback once a pod runs, and gives back a storage that was taken for a change since undone. */
-function withoutOldDebts(ledger: Ledger, { pods }: ObservedUnit, volumes: Holdings["volumes"]): Ledger {
-  const runs = podsOfLaunch(pods, ledger).some(({ status }) => status?.phase === "Running");
-  const holdings = keeping(ledger.holdings, volumes);
-  return { ...ledger, holdings: runs ? { ...holdings, setback: undefined } : holdings };
+function withoutUnmounted(unit: GPUUnit, allocation: Allocation): Allocation {
+  const volumes = allocation.volumes.filter(({ storage }) => storagesOf(unit).includes(storage));
+  return volumes.length < allocation.volumes.length
+    ? { ...allocation, volumes, epoch: allocation.epoch + 1 }
+    : allocation;
 }
-
-const keeping = (holdings: Holdings, volumes: Holdings["volumes"]): Holdings =>
-  volumes.length === holdings.volumes.length ? holdings : { ...holdings, volumes, round: holdings.round + 1 };

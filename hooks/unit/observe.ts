@@ -1,22 +1,16 @@
 import { API_VERSION } from "../api/group.ts";
+import type { GPUUnit } from "../api/unit.ts";
 import { type Asks, type Claim, readClaims } from "../grants/claim.ts";
-import {
-  compareTickets,
-  type Grant,
-  readSlotGrants,
-  readVolumeGrants,
-  type SlotGrant,
-  type VolumeGrant,
-} from "../grants/grant.ts";
-import type { Mail } from "../grants/mail.ts";
+import type { Stored } from "../grants/config-map.ts";
+import { type Grant, readSlotGrants, readVolumeGrants, type SlotGrant, type VolumeGrant } from "../grants/grant.ts";
 import { isFinished, isLive, oldestFirst } from "../kube/diagnosis.ts";
 import { echo } from "../kube/echo.ts";
 import { ANNOTATION, LABEL } from "../kube/labels.ts";
 import { unitWorkloadName } from "../kube/names.ts";
 import type { ConfigMap, Deployment, Pod } from "../kube/objects.ts";
-import { objectNamed, objectsOf, type Parent, type SyncRequest } from "../kube/protocol.ts";
-import { withoutLapsed } from "./lapsed.ts";
-import { type Ledger, readLedger } from "./ledger.ts";
+import { type HookContext, objectNamed, objectsOf, type Parent, type SyncRequest } from "../kube/protocol.ts";
+import { withoutAbandoned } from "./allocation/abandoned.ts";
+import { type Ledger, readLedger } from "./allocation/ledger.ts";
 
 export interface ObservedUnit {
   /** The Deployment as it is, and as we last asked for it. */
@@ -25,17 +19,23 @@ export interface ObservedUnit {
   hasService: boolean;
   ledger: Ledger;
   claim?: Claim;
-  /** What the claim asks for in the ledger's round, and the ledger does not hold yet. */
+  /** What the claim asks for in the ledger's epoch, and the ledger does not hold yet. */
   openAsks: Asks;
-  mail: ConfigMap[];
+  /** Its grants, and every offer that may serve it. */
+  configMaps: ConfigMap[];
   /** This unit's grants, oldest first. */
-  slotGrants: Mail<SlotGrant>[];
-  volumeGrants: Mail<VolumeGrant>[];
+  slotGrants: Stored<SlotGrant>[];
+  volumeGrants: Stored<VolumeGrant>[];
   /** The workload's pods, oldest first. */
   pods: Pod[];
   guards: Pod[];
   brake?: Pod;
   storageNamed: (name: string) => Parent | undefined;
+}
+
+/** All that a decision may depend on. */
+export interface Seen extends ObservedUnit, HookContext {
+  unit: GPUUnit;
 }
 
 export const NO_ASKS: Asks = { storages: [] };
@@ -49,9 +49,9 @@ export function observeUnit({ parent, children, related }: SyncRequest): Observe
   const pods = objectsOf(related, "Pod.v1")
     .filter(({ metadata }) => metadata.namespace === namespace && metadata.labels?.[LABEL.unit] === name)
     .sort(oldestFirst);
-  const ledger = withoutLapsed(readLedger(applied, claim?.holdings), claim, { deployment, pods });
-  const mail = objectsOf(related, "ConfigMap.v1");
-  const own = <Body extends Grant>(grants: Mail<Body>[]): Mail<Body>[] =>
+  const ledger = withoutAbandoned(readLedger(applied, claim?.allocation), claim, { deployment, pods });
+  const configMaps = objectsOf(related, "ConfigMap.v1");
+  const own = <Body extends Grant>(grants: Stored<Body>[]): Stored<Body>[] =>
     grants.filter(({ body }) => body.unit.uid === uid && body.unit.namespace === namespace).sort(firstWritten);
 
   return {
@@ -61,9 +61,9 @@ export function observeUnit({ parent, children, related }: SyncRequest): Observe
     ledger,
     claim,
     openAsks: openAsksOf(claim, ledger),
-    mail,
-    slotGrants: own(readSlotGrants(mail)),
-    volumeGrants: own(readVolumeGrants(mail)),
+    configMaps,
+    slotGrants: own(readSlotGrants(configMaps)),
+    volumeGrants: own(readVolumeGrants(configMaps)),
     pods,
     guards: objectsOf(children, "Pod.v1").filter(({ metadata }) => metadata.labels?.[LABEL.guard] === name),
     brake: objectsOf(children, "Pod.v1").find(({ metadata }) => metadata.labels?.[LABEL.brake] === name),
@@ -71,34 +71,29 @@ export function observeUnit({ parent, children, related }: SyncRequest): Observe
   };
 }
 
-const firstWritten = ({ object: a }: Mail<Grant>, { object: b }: Mail<Grant>): number =>
+const firstWritten = ({ object: a }: Stored<Grant>, { object: b }: Stored<Grant>): number =>
   Number(a.metadata.resourceVersion) - Number(b.metadata.resourceVersion) || oldestFirst(a, b);
 
-function openAsksOf(claim: Claim | undefined, { holdings }: Ledger): Asks {
-  if (claim?.holdings.round !== holdings.round) return NO_ASKS;
+function openAsksOf(claim: Claim | undefined, { allocation }: Ledger): Asks {
+  if (claim?.allocation.epoch !== allocation.epoch) return NO_ASKS;
   return {
-    storages: claim.asks.storages.filter((name) => !holdings.volumes.some(({ storage }) => storage === name)),
-    slot: holdings.slot ? undefined : claim.asks.slot,
+    storages: claim.asks.storages.filter((name) => !allocation.volumes.some(({ storage }) => storage === name)),
+    slot: allocation.slot ? undefined : claim.asks.slot,
   };
 }
 
 export const asksAnything = ({ storages, slot }: Asks): boolean => storages.length > 0 || slot !== undefined;
 
-/** Whether a grant answers the unit's present ticket, so that its arbiter keeps it until the unit answers. */
-export const isOnOffer = ({ ledger, claim }: ObservedUnit, grant: Grant): boolean =>
-  compareTickets({ round: ledger.holdings.round, lapses: claim?.lapses ?? 0 }, grant.ticket) <= 0;
-
 /** The pods of the ledger's latest launch. */
-export const podsOfLaunch = (pods: Pod[], { launch, holdings }: Ledger): Pod[] =>
+export const podsOfLaunch = (pods: Pod[], { launch, allocation }: Ledger): Pod[] =>
   pods.filter(
     ({ metadata: { annotations } }) =>
-      annotations?.[ANNOTATION.launch] === String(launch) && annotations[ANNOTATION.grant] === holdings.slot?.id,
+      annotations?.[ANNOTATION.launch] === String(launch) && annotations[ANNOTATION.grant] === allocation.slot?.id,
   );
-
-/** A second witness before a pod is stopped: our view of pods may be old, but a write on an old Deployment fails. */
-export const reportsReadyPod = ({ deployment }: ObservedUnit): boolean => Boolean(deployment?.status?.readyReplicas);
-
-export const isPlaced = (pod: Pod): boolean => isLive(pod) && Boolean(pod.spec?.nodeName);
 
 /** A pod that has been told to stop, and still has its GPU and volumes. */
 export const isStopping = (pod: Pod): boolean => !isLive(pod) && !isFinished(pod) && Boolean(pod.spec?.nodeName);
+
+/** The pods of the unit's latest launch that a kubelet ended with a reason of its own, oldest first. */
+export const rejectedPods = ({ pods, ledger }: ObservedUnit): Pod[] =>
+  podsOfLaunch(pods, ledger).filter(({ status }) => status?.phase === "Failed" && status.reason);

@@ -3,7 +3,7 @@
 apiVersion: kustomize.config.k8s.io/v1beta1
 kind: Kustomization
 resources:
-  - mail.yaml
+  - grants.yaml
   - workloads.yaml
   - scale.yaml
   - pods.yaml

@@ -21,6 +21,6 @@ describeCluster("a cluster shared by tenants", options, (cluster) => {
   describe("admission", () => admissionTests(tenants));
   describe("Pod Security", () => podSecurityTests(tenants));
   describe("upgrade, restore and reinstall", () => lifecycleTests(tenants));
-  describe("forged mail", () => forgeryTests(tenants));
+  describe("a forged offer, claim or grant", () => forgeryTests(tenants));
   removalTest(tenants);
 });

@@ -46,7 +46,7 @@ const oddValue = fc.oneof(
 
 const parsedOrText = (text: string): unknown => (text.startsWith("{") ? JSON.parse(text) : text);
 
-/** Every place in a value, and inside the JSON that its annotations and mail hold. */
+/** Every place in a value, and inside the JSON that its annotations and ConfigMaps hold. */
 function placesIn(value: unknown): string[][] {
   const inner = typeof value === "string" ? parsedOrText(value) : value;
   if (typeof inner !== "object" || inner === null) return [];
@@ -138,7 +138,7 @@ describe("a neighbour", () => {
     ["GPUUnit", aUnit("odd", { mounts: ["data"], gpu: 1 })],
     ["GPUStorage", aStorage("odd", { prepare: { fromStorageName: "data" } })],
     ["GPUStockPool", aPool("odd", { specName: "other" })],
-  ] as const)("that is an odd %s stalls nobody", (_kind, neighbour) => {
+  ] as const)("that is an odd %s blocks nobody", (_kind, neighbour) => {
     const property = fc.property(
       damaged(neighbour, ([root]) => root === "spec"),
       ({ value }) => {
@@ -153,9 +153,9 @@ describe("a neighbour", () => {
     fc.assert(property, fewRuns);
   });
 
-  it("whose claim is malformed stalls neither the pool nor the storage", () => {
+  it("whose claim is malformed blocks neither the pool nor the storage", () => {
     // Claims of units that wait for the storage, and that hold it and a slot.
-    const claims = busy.list("ConfigMap").filter(({ metadata }) => metadata.labels?.[LABEL.mail] === "claim");
+    const claims = busy.list("ConfigMap").filter(({ metadata }) => metadata.labels?.[LABEL.contents] === "claim");
     const [pool, storage] = [REQUESTS[0][1], REQUESTS[3][1]];
     const malformed = fc.oneof(...claims.map((claim) => damaged(claim, ([root]) => root === "data")));
     const property = fc.asyncProperty(malformed, async ({ value }) => {

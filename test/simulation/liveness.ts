@@ -1,4 +1,4 @@
-import { address } from "../../hooks/grants/mail.ts";
+import { address } from "../../hooks/grants/config-map.ts";
 import { isReady, isTerminating } from "../../hooks/kube/diagnosis.ts";
 import { ANNOTATION, LABEL, ROUTE } from "../../hooks/kube/labels.ts";
 import type { Pod } from "../../hooks/kube/objects.ts";
@@ -43,7 +43,7 @@ export function unfinishedBusiness(world: World): Violation | undefined {
     openNodes.includes(node ?? "") && homesOf(keys).every((home) => home === node);
   const grants = api
     .list("ConfigMap")
-    .flatMap((letter) => (letter.data?.grant ? [{ letter, ...JSON.parse(letter.data.grant) }] : []));
+    .flatMap((configMap) => (configMap.data?.grant ? [{ configMap, ...JSON.parse(configMap.data.grant) }] : []));
   const placeholdersOf = (pool: Parent): Pod[] =>
     pods.filter(
       (pod) =>
@@ -184,9 +184,9 @@ export function unfinishedBusiness(world: World): Violation | undefined {
       .filter((storage) => !isTerminating(storage))
       .map(storageFault),
     ...units.map(unitFault),
-    ...grants.map(({ letter, unit, id, storage }) =>
+    ...grants.map(({ configMap, unit, id, storage }) =>
       leftover(
-        letter,
+        configMap,
         unit.uid,
         (pod) =>
           storage ? claimKeysOf(pod).includes(`a/${storage}`) : pod.metadata.annotations?.[ANNOTATION.grant] === id,

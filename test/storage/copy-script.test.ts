@@ -3,7 +3,7 @@ import { chmodSync, mkdtempSync, readdirSync, readFileSync, rmSync } from "node:
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { describe, expect, it, onTestFinished } from "vitest";
-import { COPY_SCRIPT } from "../../hooks/storage/scripts.ts";
+import { COPY_SCRIPT } from "../../hooks/storage/prepare/scripts.ts";
 
 // Root reads everything, except on a file server that maps it to nobody. These tests stand in for such a server.
 const user = process.getuid?.() === 0 ? { uid: 65534, gid: 65534 } : {};

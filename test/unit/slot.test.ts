@@ -62,7 +62,7 @@ describe("a unit on a slot", () => {
     expect(cluster.unit("u").ready).toBe(true);
   });
 
-  it("names a Deployment that is refused, and lets the grant lapse", () => {
+  it("names a Deployment that is refused, and abandons the grant", () => {
     const cluster = clusterWith(aPool("p"));
     const lift = cluster.refuse(({ metadata }) => metadata.name === "unit-blocked" && "not this one");
     cluster.apply(aUnit("blocked")).apply(aUnit("next")).advance(25);
@@ -75,7 +75,7 @@ describe("a unit on a slot", () => {
     expect(cluster.delete("GPUUnit", "next").advance(60).unit("blocked").ready).toBe(true);
   });
 
-  it("keeps it, and its pod, when the grant lapses only because its view of its Deployment lags", () => {
+  it("keeps it, and its pod, when it abandons the grant only because its view of its Deployment lags", () => {
     const cluster = clusterWith(aPool("p")).lag("Deployment").apply(aUnit("u"), aUnit("next")).advance(100);
     expect(JSON.parse(cluster.get("ConfigMap", "gpu-claim-u").data.claim).lapses).toBe(1);
     const { uid } = cluster.pod({ unit: "u" }).metadata;

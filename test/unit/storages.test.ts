@@ -44,7 +44,7 @@ describe("a unit's storages", () => {
     expect([cluster.storage("a").mountedBy, cluster.storage("b").mountedBy]).toEqual([undefined, undefined]);
   });
 
-  it("are not used on a grant that lapsed while the unit's view of its ledger lagged", () => {
+  it("are not used on a grant that was abandoned while the unit's view of its ledger lagged", () => {
     const cluster = clusterWith(aPool("p", { replicas: 2 }), aStorage("a")).lag("Deployment");
     cluster.apply(aUnit("one", { mounts: ["a"] }), aUnit("two", { mounts: ["a"] })).advance(100);
     const takers = cluster

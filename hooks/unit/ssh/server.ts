@@ -1,13 +1,13 @@
 import type { SshSpec } from "../../api/ssh.ts";
 import type { GPUUnit } from "../../api/unit.ts";
-import type { Container, SecurityContext, Volume, VolumeMount } from "../../kube/objects.ts";
+import type { Container, SecurityContext, VolumeMount } from "../../kube/objects.ts";
 import { GPUS_OFF, runAs, userImageSecurity, VOLUME_GROUP } from "../../kube/security.ts";
 import type { Settings } from "../../kube/settings.ts";
 import { SSH_SERVER_RESOURCES } from "../../kube/sidecars.ts";
 import { ETC_FILES, homeOf, sessionUser } from "./account.ts";
 import { PRIVATE_KEY_FILE } from "./host-key.ts";
 import { hostKeyName, keysName, SERVER_CONTAINER, SIDECAR_ROOT } from "./names.ts";
-import { runMount, runVolume, SECRET_COPY, SUPERVISOR } from "./supervisor.ts";
+import { runMount, runVolume, SECRET_COPY, type Sidecar, SUPERVISOR } from "./supervisor.ts";
 
 const KEYS_DIRECTORY = `${SIDECAR_ROOT}/keys`;
 const HOST_KEY_DIRECTORY = `${SIDECAR_ROOT}/host-key`;
@@ -48,17 +48,12 @@ const sshdOptions = (ssh: SshSpec): string[] =>
     Subsystem: "sftp internal-sftp",
   }).map(([option, value]) => `-o${option}=${value}`);
 
-export function sshServer(
-  unit: GPUUnit,
-  ssh: SshSpec,
-  settings: Settings,
-  storageMounts: VolumeMount[],
-): { container: Container; volumes: Volume[] } {
+export function sshServer(unit: GPUUnit, ssh: SshSpec, settings: Settings, mounts: VolumeMount[]): Sidecar {
   const user = sessionUser(unit);
   const scratch = [
     { name: "ssh-home", mountPath: homeOf(ssh) },
     { name: "ssh-tmp", mountPath: "/tmp" },
-  ].filter(({ mountPath }) => !storageMounts.some((storage) => covers(storage.mountPath, mountPath)));
+  ].filter(({ mountPath }) => !mounts.some((storage) => covers(storage.mountPath, mountPath)));
   const container: Container = {
     name: SERVER_CONTAINER,
     image: ssh.image ?? settings.sshImage,
@@ -77,7 +72,7 @@ export function sshServer(
     securityContext: { ...(user === 0 ? rootSecurity() : runAs(user)), runAsGroup: VOLUME_GROUP },
     terminationMessagePolicy: "FallbackToLogsOnError",
     volumeMounts: [
-      ...storageMounts,
+      ...mounts,
       ...scratch,
       ...ETC_FILES.map((file) => ({ name: "ssh-keys", mountPath: `/etc/${file}`, subPath: file, readOnly: true })),
       { name: "ssh-keys", mountPath: KEYS_DIRECTORY, readOnly: true },

@@ -1,4 +1,4 @@
-import type { Volume, VolumeMount } from "../../kube/objects.ts";
+import type { Container, Volume, VolumeMount } from "../../kube/objects.ts";
 import { SIDECAR_ROOT } from "./names.ts";
 
 export const RUN_DIRECTORY = `${SIDECAR_ROOT}/run`;
@@ -29,3 +29,5 @@ supervise() {
 export const runVolume = (name: string): Volume => ({ name, emptyDir: { medium: "Memory", sizeLimit: "1Mi" } });
 
 export const runMount = (name: string): VolumeMount => ({ name, mountPath: RUN_DIRECTORY });
+
+export type Sidecar = { container: Container; volumes: Volume[] };

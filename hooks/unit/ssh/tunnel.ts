@@ -7,7 +7,7 @@ import type { Settings } from "../../kube/settings.ts";
 import { SSH_TUNNEL_RESOURCES } from "../../kube/sidecars.ts";
 import { SHARED_TOKEN_SECRET, SIDECAR_ROOT, TOKEN_KEY, TUNNEL_CONTAINER, tokenName } from "./names.ts";
 import { type Tunnel, usesInstallFrps } from "./route.ts";
-import { RUN_DIRECTORY, runMount, runVolume, SECRET_COPY, SUPERVISOR } from "./supervisor.ts";
+import { RUN_DIRECTORY, runMount, runVolume, SECRET_COPY, type Sidecar, SUPERVISOR } from "./supervisor.ts";
 
 const TOKEN_DIRECTORY = `${SIDECAR_ROOT}/token`;
 const CONFIG_FILE = `${RUN_DIRECTORY}/frpc.json`;
@@ -17,12 +17,10 @@ printf %s "$1" >${CONFIG_FILE}
 supervise frpc -c ${CONFIG_FILE} &
 wait`;
 
+type SecretKey = { name: string; key: string };
+
 /** Where the token comes from. The namespace's shared one is only ever shown to the install's own frps. */
-export function tokenSource(
-  unit: GPUUnit,
-  ssh: SshSpec,
-  settings: Settings,
-): { name: string; key: string } | undefined {
+export function tokenSource(unit: GPUUnit, ssh: SshSpec, settings: Settings): SecretKey | undefined {
   if (ssh.tokenSecretRef) return ssh.tokenSecretRef;
   if (ssh.token) return { name: tokenName(unit), key: TOKEN_KEY };
   return usesInstallFrps(ssh, settings) ? { name: SHARED_TOKEN_SECRET, key: TOKEN_KEY } : undefined;
@@ -56,12 +54,7 @@ export const frpcConfig = (unit: GPUUnit, ssh: SshSpec, host: string, tunnel: Tu
     ],
   });
 
-export function sshTunnel(
-  unit: GPUUnit,
-  ssh: SshSpec,
-  settings: Settings,
-  config: string,
-): { container: Container; volumes: Volume[] } {
+export function sshTunnel(unit: GPUUnit, ssh: SshSpec, settings: Settings, config: string): Sidecar {
   const token = tokenSource(unit, ssh, settings);
   const container: Container = {
     name: TUNNEL_CONTAINER,
@@ -89,7 +82,7 @@ export function sshTunnel(
 }
 
 /** Optional, since a missing Secret would otherwise keep the whole pod from starting. */
-const tokenVolume = ({ name, key }: { name: string; key: string }): Volume => ({
+const tokenVolume = ({ name, key }: SecretKey): Volume => ({
   name: "ssh-token",
   secret: { secretName: name, optional: true, defaultMode: 0o440, items: [{ key, path: TOKEN_KEY }] },
 });

@@ -2,7 +2,7 @@ import type { GPUUnit } from "../../api/unit.ts";
 import { isFinished } from "../../kube/diagnosis.ts";
 import { childName, digest } from "../../kube/names.ts";
 import type { Pod } from "../../kube/objects.ts";
-import { GPUS_OFF, ISOLATED_POD, podSecurity, runAs, UNPRIVILEGED_USER } from "../../kube/security.ts";
+import { ISOLATED_POD, podSecurity, tinyContainer } from "../../kube/security.ts";
 import type { Settings } from "../../kube/settings.ts";
 import { secondsSince } from "../../kube/time.ts";
 import { WATCHER_LABEL } from "./names.ts";
@@ -73,9 +73,7 @@ export const watcherPod = (unit: GPUUnit, worker: Pod, host: string, tunnel: Tun
     terminationGracePeriodSeconds: 1,
     containers: [
       {
-        name: "watcher",
-        image: settings.busyboxImage,
-        command: ["/bin/sh", "-c", SCRIPT, "watcher"],
+        ...tinyContainer("watcher", settings.busyboxImage, ["/bin/sh", "-c", SCRIPT, "watcher"]),
         // The address that users dial may not be reachable from inside the cluster, so it comes second.
         args: [
           host,
@@ -83,15 +81,12 @@ export const watcherPod = (unit: GPUUnit, worker: Pod, host: string, tunnel: Tun
           String(tunnel.connectPort),
           ...new Set([tunnel.serverAddr, tunnel.connectHost]),
         ],
-        env: [GPUS_OFF],
         readinessProbe: {
           exec: { command: ["test", "-e", "/state/ready"] },
           periodSeconds: 3,
           timeoutSeconds: 10,
           failureThreshold: 1,
         },
-        resources: { requests: { cpu: "0", memory: "0" }, limits: { cpu: "100m", memory: "32Mi" } },
-        securityContext: { ...runAs(UNPRIVILEGED_USER), readOnlyRootFilesystem: true },
         volumeMounts: [{ name: "state", mountPath: "/state" }],
       },
     ],

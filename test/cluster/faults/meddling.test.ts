@@ -20,7 +20,7 @@ describeCluster("changes by hand, with units running and more arriving", { nodes
     expect(found).not.toEqual([]);
     return found;
   }
-  const mail = (type) => children("ConfigMap", ({ metadata }) => metadata.labels[LABEL.mail] === type);
+  const configMapsOf = (type) => children("ConfigMap", ({ metadata }) => metadata.labels[LABEL.contents] === type);
   const remove = (object) => cluster.delete(object.kind, refOf(object));
 
   /** Does something to each object while a wave arrives, and checks that the part it picks is restored. */
@@ -35,25 +35,25 @@ describeCluster("changes by hand, with units running and more arriving", { nodes
   beforeAll(() => residents.moveIn());
 
   it("makes deleted Services and plain ConfigMaps again", async () => {
-    const objects = [...(await children("Service")), ...(await mail(undefined))];
+    const objects = [...(await children("Service")), ...(await configMapsOf(undefined))];
     await meddle(objects, remove, (object) => object?.data ?? object?.spec.ports);
   });
 
   it("undoes edits of Services and plain ConfigMaps", async () => {
-    const objects = [...(await children("Service")), ...(await mail(undefined))];
+    const objects = [...(await children("Service")), ...(await configMapsOf(undefined))];
     await meddle(objects, spoil, (object) => object.data ?? object.spec.selector);
   });
 
   it.each(["offer", "claim", "grant"])("writes a deleted %s again", async (type) => {
-    await meddle(await mail(type), remove, (object) => object?.data);
+    await meddle(await configMapsOf(type), remove, (object) => object?.data);
   });
 
   it("undoes edits of offers and claims", async () => {
-    await meddle([...(await mail("offer")), ...(await mail("claim"))], spoil, (object) => object.data);
+    await meddle([...(await configMapsOf("offer")), ...(await configMapsOf("claim"))], spoil, (object) => object.data);
   });
 
   it("puts back the labels of grants, whose data cannot be edited", async () => {
-    const grants = await mail("grant");
+    const grants = await configMapsOf("grant");
     await expect(spoil(grants[0])).rejects.toThrow("immutable");
     const misaddress = (grant) =>
       cluster.patch("ConfigMap", refOf(grant), { metadata: { labels: { [ROUTE.to]: "nobody" } } });

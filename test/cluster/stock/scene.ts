@@ -19,7 +19,7 @@ export async function podOf(cluster: Cluster, unit: string) {
 }
 
 export const guards = (cluster: Cluster) => cluster.list("Pod", { labels: LABEL.guard });
-export const grants = (cluster: Cluster) => cluster.list("ConfigMap", { labels: `${LABEL.mail}=grant` });
+export const grants = (cluster: Cluster) => cluster.list("ConfigMap", { labels: `${LABEL.contents}=grant` });
 
 export async function readyUnits(cluster: Cluster) {
   const units = await cluster.list("GPUUnit");
@@ -72,8 +72,8 @@ export function keepWatch(cluster: Cluster) {
     cluster.kubelets.reset();
     await deleteAll(cluster, "Pod", "rivals");
     for (const kind of ["GPUUnit", "GPUStockPool", "GPUStorage", "ResourceQuota"]) await deleteAll(cluster, kind);
-    await cluster.until("every pod, and all mail, to go", async () => {
-      const left = [...(await cluster.list("Pod")), ...(await cluster.list("ConfigMap", { labels: LABEL.mail }))];
+    await cluster.until("every pod, and every offer, claim and grant, to go", async () => {
+      const left = [...(await cluster.list("Pod")), ...(await cluster.list("ConfigMap", { labels: LABEL.contents }))];
       return left.length === 0;
     });
     expect(clashes).toEqual([]);

@@ -1,7 +1,7 @@
 import { beforeAll, expect, it } from "vitest";
-import { claimLetter, readClaims } from "../../../hooks/grants/claim.ts";
-import { grantLetter, readSlotGrants, withId } from "../../../hooks/grants/grant.ts";
-import { address, letter } from "../../../hooks/grants/mail.ts";
+import { claimConfigMap, readClaims } from "../../../hooks/grants/claim.ts";
+import { address, configMapOf } from "../../../hooks/grants/config-map.ts";
+import { grantConfigMap, readSlotGrants, withId } from "../../../hooks/grants/grant.ts";
 import { offerName } from "../../../hooks/grants/offer.ts";
 import { LABEL, ROUTE } from "../../../hooks/kube/labels.ts";
 import { UNIT_PRIORITY_CLASS } from "../../../hooks/kube/names.ts";
@@ -13,10 +13,10 @@ import type { Tenants } from "./tenants.ts";
 const REFUSED = /ValidatingAdmissionPolicy 'gpu-runtime-mail'/;
 
 // The garbage collector cannot look up an owner of an unknown version, so the forgery stays.
-const sentBy = (kind: string, { name, uid }: Json, mail: Json) => ({
-  ...mail,
+const sentBy = (kind: string, { name, uid }: Json, configMap: Json) => ({
+  ...configMap,
   metadata: {
-    ...mail.metadata,
+    ...configMap.metadata,
     namespace: "bob",
     ownerReferences: [{ apiVersion: "runtime.lokiwager.io/v0", kind, name, uid, controller: true }],
   },
@@ -30,9 +30,9 @@ export function forgeryTests(tenants: Tenants) {
 
   const standing = async () => ({
     pod: (await tenants.partOf("Pod")).metadata.uid,
-    grants: (await cluster.list("ConfigMap", { namespace: "runtime-stock", labels: { [LABEL.mail]: "grant" } })).map(
-      ({ metadata }) => metadata.uid,
-    ),
+    grants: (
+      await cluster.list("ConfigMap", { namespace: "runtime-stock", labels: { [LABEL.contents]: "grant" } })
+    ).map(({ metadata }) => metadata.uid),
     next: conditionOf(await cluster.get("GPUUnit", "alice/next")).reason,
     greedy: conditionOf(await cluster.get("GPUUnit", "bob/greedy")).reason,
     bobsPods: (await cluster.list("Pod", { namespace: "bob" })).map(refOf),
@@ -53,10 +53,10 @@ export function forgeryTests(tenants: Tenants) {
 
   /** What Bob could write in his namespace if he knew everything. */
   async function forge() {
-    const mail = await cluster.list("ConfigMap", { labels: LABEL.mail });
-    const [{ body: grant, sender: pool }] = readSlotGrants(mail) as Json;
+    const configMaps = await cluster.list("ConfigMap", { labels: LABEL.contents });
+    const [{ body: grant, owner: pool }] = readSlotGrants(configMaps) as Json;
     const [work, next, greedy] = ["work", "next", "greedy"].map(
-      (name): Json => readClaims(mail).find(({ unit }) => unit.name === name),
+      (name): Json => readClaims(configMaps).find(({ unit }) => unit.name === name),
     );
     const { id, ...terms } = grant;
     const stolen = withId({ ...terms, unit: greedy.unit });
@@ -65,19 +65,23 @@ export function forgeryTests(tenants: Tenants) {
     const toEveryone = { [ROUTE.to]: address.everyone };
     return [
       // To take the slot: the pool's grant, made out to him; and a claim that says he holds it.
-      sentBy("GPUStockPool", pool, grantLetter(stolen)),
-      sentBy("GPUUnit", thief, claimLetter("thief", { ...work, holdings: { round: 0, volumes: [], slot: grant } })),
+      sentBy("GPUStockPool", pool, grantConfigMap(stolen)),
+      sentBy(
+        "GPUUnit",
+        thief,
+        claimConfigMap("thief", { ...work, allocation: { epoch: 0, volumes: [], slot: grant } }),
+      ),
       // To free it: a later claim of its holder's, which holds nothing.
       sentBy("GPUUnit", work.unit, {
-        ...claimLetter("work", { holdings: { round: 99, volumes: [] }, asks: { storages: [] }, lapses: 0 }),
-        metadata: claimLetter("work", work).metadata,
+        ...claimConfigMap("work", { allocation: { epoch: 99, volumes: [] }, asks: { storages: [] }, claimEpoch: 0 }),
+        metadata: claimConfigMap("work", work).metadata,
       }),
-      // To block the next in line: an offer and a grant that lead nowhere, and mail that is no JSON.
-      sentBy("GPUStockPool", { name: "lure", uid: "lure" }, grantLetter(lure)),
+      // To block the next in line: an offer and a grant that lead nowhere, and a claim that is no JSON.
+      sentBy("GPUStockPool", { name: "lure", uid: "lure" }, grantConfigMap(lure)),
       sentBy(
         "GPUStockPool",
         { name: "lure", uid: "lure" },
-        letter(
+        configMapOf(
           "offer",
           offerName("g1.1"),
           { [ROUTE.to]: address.namespace("alice") },
@@ -85,7 +89,7 @@ export function forgeryTests(tenants: Tenants) {
         ),
       ),
       sentBy("GPUUnit", thief, {
-        ...letter("claim", "gpu-claim-noise", { ...toEveryone, [ROUTE.pool]: address.pool(pool) }, {}),
+        ...configMapOf("claim", "gpu-claim-noise", { ...toEveryone, [ROUTE.pool]: address.pool(pool) }, {}),
         data: { claim: "{" },
       }),
     ];
@@ -95,13 +99,13 @@ export function forgeryTests(tenants: Tenants) {
     const bare = [
       ...["offer", "claim", "grant"].map((kind) => ({ name: `gpu-${kind}-squatter` })),
       { generateName: "gpu-claim-" },
-      { name: "labelled", labels: { [LABEL.mail]: "claim" } },
+      { name: "labelled", labels: { [LABEL.contents]: "claim" } },
       { name: "routed", labels: { [ROUTE.to]: address.everyone } },
     ].map((metadata) => ({ kind: "ConfigMap", metadata: { namespace: "bob", ...metadata } }));
     for (const forgery of [...forgeries, ...bare]) await expect(tenants.bob.create(forgery)).rejects.toThrow(REFUSED);
   });
 
-  it("cannot be made by changing or deleting real mail", async () => {
+  it("cannot be made by changing or deleting a real grant or claim", async () => {
     const ref = "bob/gpu-claim-greedy";
     await expect(tenants.bob.patch("ConfigMap", ref, { data: { claim: "{}" } })).rejects.toThrow(REFUSED);
     await expect(tenants.bob.patch("ConfigMap", ref, { metadata: { labels: null } })).rejects.toThrow(REFUSED);
@@ -111,7 +115,7 @@ export function forgeryTests(tenants: Tenants) {
 
   it("takes, frees and blocks nobody's slot even without the policy", async () => {
     await cluster.delete("ValidatingAdmissionPolicyBinding", "gpu-runtime-mail");
-    for (const forgery of forgeries) await cluster.until("the policy to lapse", () => tenants.bob.create(forgery));
+    for (const forgery of forgeries) await cluster.until("the policy to go", () => tenants.bob.create(forgery));
     await cluster.resync();
     await cluster.settle();
     expect(await standing()).toEqual(before);
@@ -123,18 +127,18 @@ export function forgeryTests(tenants: Tenants) {
   });
 
   it("needs the policy for one thing: without it, a tenant can pose as a pool of their own namespace", async () => {
-    const mail = await cluster.list("ConfigMap", { namespace: "runtime-stock" });
-    const [{ body: real }] = readSlotGrants(mail) as Json;
+    const configMaps = await cluster.list("ConfigMap", { namespace: "runtime-stock" });
+    const [{ body: real }] = readSlotGrants(configMaps) as Json;
     const holder = await tenants.partOf("Pod", "next");
     const pool = { namespace: "bob", name: "own", uid: "own" };
     const to = { [ROUTE.to]: address.namespace("bob") };
-    const offer = letter("offer", offerName("own"), to, { specName: "own", shape: real.shape });
+    const offer = configMapOf("offer", offerName("own"), to, { specName: "own", shape: real.shape });
     await tenants.bob.create(sentBy("GPUStockPool", pool, offer));
     const { metadata } = await tenants.bob.create(aUnit("poser", { namespace: "bob", specName: "own" }));
     await cluster.untilReason("GPUUnit", "bob/poser", "StockNotReady");
     const unit = { namespace: "bob", name: "poser", uid: metadata.uid };
-    const grant = { ...real, id: "forged", pool, unit, ticket: { round: 0, lapses: 0 } };
-    await tenants.bob.create(sentBy("GPUStockPool", pool, grantLetter(grant)));
+    const grant = { ...real, id: "forged", pool, unit, epochs: { epoch: 0, claimEpoch: 0 } };
+    await tenants.bob.create(sentBy("GPUStockPool", pool, grantConfigMap(grant)));
 
     await cluster.untilReady("GPUUnit", "bob/poser");
     expect((await tenants.partOf("Pod", "poser", "bob")).spec.priorityClassName).toBe(UNIT_PRIORITY_CLASS);

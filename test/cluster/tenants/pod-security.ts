@@ -60,7 +60,7 @@ export function podSecurityTests(tenants: Tenants) {
     expect(pods.get("guard").spec.containers[0].resources.requests).toMatchObject({ cpu: "0", memory: "0" });
   });
 
-  it("lets a namespace full of pools, units, storages and their mail be deleted", async () => {
+  it("lets a namespace full of pools, units, storages and their grants be deleted", async () => {
     await cluster.delete("Namespace", namespace);
     await cluster.untilGone("Namespace", namespace);
   });

@@ -1,0 +1,21 @@
+import type { HookContext, Hooks, Parent, RelatedRule, SyncRequest } from "./protocol.ts";
+import { type Answer, respond } from "./status.ts";
+
+interface Kind<Parsed> {
+  parse: (parent: Parent) => { ok: true; value: Parsed } | { ok: false; message: string };
+  answer: (parent: Parsed, request: SyncRequest, context: HookContext) => Answer<object>;
+  /** For an invalid spec. It must keep every child: one that is left out would be deleted. */
+  keepChildren: (request: SyncRequest, context: HookContext) => Omit<Answer<object>, "facts">;
+  relatedRules: (parent: Parent) => RelatedRule[];
+}
+
+export const hooksFor = <Parsed>({ parse, answer, keepChildren, relatedRules }: Kind<Parsed>): Hooks => ({
+  sync(request, context) {
+    const parsed = parse(request.parent);
+    if (parsed.ok) return respond(request, answer(parsed.value, request, context), context.now);
+    const kept = keepChildren(request, context);
+    const facts = [{ type: "Ready", holds: false, reason: "InvalidSpec", message: parsed.message }];
+    return respond(request, { ...kept, fields: { phase: "Failed", ...kept.fields }, facts }, context.now);
+  },
+  customize: ({ parent }) => ({ relatedResources: relatedRules(parent) }),
+});

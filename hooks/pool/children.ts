@@ -1,0 +1,76 @@
+import { grantConfigMap, keptGrant } from "../grants/grant.ts";
+import { isFinished } from "../kube/diagnosis.ts";
+import { ANNOTATION } from "../kube/labels.ts";
+import type { ConfigMap, Deployment, Pod } from "../kube/objects.ts";
+import type { HookContext } from "../kube/protocol.ts";
+import { quarterTimeout } from "../kube/settings.ts";
+import { secondsSince, soonest, timestamp } from "../kube/time.ts";
+import type { Slot } from "./observe.ts";
+import { type Placeholder, type SlotTemplate, slotDeployment } from "./placeholder.ts";
+import { hasPlacedPod, type SlotState } from "./state.ts";
+// Which children a slot has in each state.
+
+export function placeholderFor(template: SlotTemplate, slot: Slot, state: SlotState): Deployment | undefined {
+  const before = slot.applied?.spec?.template;
+  const { [ANNOTATION.revision]: revision, [ANNOTATION.afterGrant]: afterGrant } = before?.metadata?.annotations ?? {};
+  // While a unit has the slot, the placeholder is left as it is, even if the pool has changed.
+  const kept = before?.spec ? { podSpec: before.spec, revision: revision ?? template.revision } : template;
+  const current = revision === template.revision ? kept : template;
+  const build = (placeholder: Placeholder): Deployment => slotDeployment(template, slot.index, placeholder);
+  switch (state.is) {
+    case "Warming":
+    case "Warm":
+      return build({ ...current, afterGrant, replicas: 1 });
+    case "WaitingForGuard":
+    case "Draining":
+      return build({ ...kept, afterGrant, replicas: isUp(slot) ? 1 : 0 });
+    case "HandedOver":
+      return build({ ...kept, afterGrant, replicas: 0 });
+    case "Refilling": {
+      const { grant, claim } = state.ended;
+      // A unit that is still in the grant's epoch never took it, so a placeholder that is up can stay.
+      const stays = hasRecordedEnd(slot) || (isUp(slot) && claim?.allocation.epoch === grant.epochs.epoch);
+      return build({ ...current, afterGrant: stays ? afterGrant : grant.id, endedGrant: grant.id, replicas: 1 });
+    }
+    case "Leaving":
+      return undefined;
+  }
+}
+
+type GrantPlan = { grant?: ConfigMap; resyncAfterSeconds?: number };
+
+export function grantFor(slot: Slot, state: SlotState, context: HookContext): GrantPlan {
+  const { holder } = slot;
+  if (!holder?.stored) return { grant: holder && grantConfigMap(holder.grant) };
+  if (!holder.isValid) {
+    // The grant goes last, once the Deployment records its end: that write fails if our view of it is stale.
+    const isOver = slot.occupants.length === 0 && (state.is === "Leaving" || hasRecordedEnd(slot));
+    return isOver ? {} : { grant: keptGrant(holder.stored) };
+  }
+
+  // A unit counts its time on a slot from `vacatedAt`, so that our own delay never costs it the slot.
+  // Most pods are placed at once, and save us the write.
+  const { annotations, creationTimestamp } = holder.stored.object.metadata;
+  const patience = quarterTimeout(context.settings);
+  const age = secondsSince(creationTimestamp, context.now);
+  const isUsed = hasPlacedPod(slot, holder.grant);
+  const isEmpty = slot.applied?.spec?.replicas === 0 && slot.placeholders.every((pod) => hasLeft(pod, context.now));
+  const vacatedAt =
+    annotations?.[ANNOTATION.vacatedAt] ?? (!isUsed && age >= patience && isEmpty ? timestamp(context.now) : undefined);
+  return {
+    grant: keptGrant(holder.stored, vacatedAt ? { [ANNOTATION.vacatedAt]: vacatedAt } : undefined),
+    resyncAfterSeconds: soonest(
+      state.is === "WaitingForGuard" ? state.secondsLeft : undefined,
+      isUsed || vacatedAt ? undefined : patience - (age % patience),
+    ),
+  };
+}
+
+const isUp = ({ applied }: Slot): boolean => applied?.spec?.replicas === 1;
+
+const hasRecordedEnd = (slot: Slot): boolean =>
+  isUp(slot) && slot.applied?.metadata.annotations?.[ANNOTATION.afterGrant] === slot.holder?.grant.id;
+
+/** A pod on a lost node stays in the API long after it was due to end. */
+const hasLeft = (pod: Pod, now: Date): boolean =>
+  isFinished(pod) || secondsSince(pod.metadata.deletionTimestamp, now) > 0;

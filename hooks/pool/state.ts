@@ -1,0 +1,76 @@
+import type { SlotGrant } from "../grants/grant.ts";
+import { isLive, isPlaced, isReady } from "../kube/diagnosis.ts";
+import { ANNOTATION } from "../kube/labels.ts";
+import type { Pod } from "../kube/objects.ts";
+import type { HookContext } from "../kube/protocol.ts";
+import { secondsSince } from "../kube/time.ts";
+import type { Holder, Slot } from "./observe.ts";
+import type { SlotTemplate } from "./placeholder.ts";
+/** Where a slot is between its placeholder and a unit. It is worked out anew in every sync. */
+export type SlotState =
+  | { is: "Warming" }
+  | { is: "Warm"; node: string }
+  /** The placeholder keeps the GPU until a guard is on its node, or policy seems to have refused one. */
+  | { is: "WaitingForGuard"; secondsLeft?: number }
+  | { is: "HandedOver" }
+  /** The grant has ended, and the unit's pod has not been told to stop yet. */
+  | { is: "Draining" }
+  /** The placeholder queues for the GPU while the unit's pod stops. */
+  | { is: "Refilling"; ended: Holder }
+  /** The pool has shrunk, and the slot goes with its last pod. */
+  | { is: "Leaving" };
+
+/** `isWanted` is false for a slot that the pool is too small for. */
+export function slotState(template: SlotTemplate, slot: Slot, isWanted: boolean, context: HookContext): SlotState {
+  const { holder } = slot;
+  if (!holder) {
+    const node = warmNode(template, slot);
+    return node ? { is: "Warm", node } : { is: "Warming" };
+  }
+  if (!holder.isValid) {
+    if (!isWanted) return { is: "Leaving" };
+    return slot.occupants.some(isLive) ? { is: "Draining" } : { is: "Refilling", ended: holder };
+  }
+
+  const { grant, claim } = holder;
+  const isGuarded = slot.guards.some((pod) => isFor(grant, pod) && isLive(pod));
+  if (isGuarded || hasPlacedPod(slot, grant) || slot.applied?.spec?.replicas !== 1) return { is: "HandedOver" };
+  const takenAt = claim?.allocation.slotTakenAt;
+  if (!takenAt) return { is: "WaitingForGuard" };
+  const secondsLeft = context.settings.guardWaitSeconds + 1 - secondsSince(takenAt, context.now);
+  return secondsLeft > 0 ? { is: "WaitingForGuard", secondsLeft } : { is: "HandedOver" };
+}
+
+/**
+ * The node of a slot that can be granted. Its ready pod must name the slot's last grant: having seen
+ * that pod, we have seen every pod of the last holder too, however far our view of pods lags.
+ */
+export function warmNode(
+  template: SlotTemplate,
+  { holder, occupants, deployment, applied, placeholders }: Slot,
+): string | undefined {
+  const stamps = applied?.spec?.template.metadata?.annotations;
+  if (holder || occupants.length > 0 || !deployment || deployment.metadata.deletionTimestamp) return undefined;
+  if (applied?.spec?.replicas !== 1 || stamps?.[ANNOTATION.revision] !== template.revision) return undefined;
+  return placeholders.find(
+    (pod) =>
+      isReady(pod) &&
+      pod.metadata.annotations?.[ANNOTATION.revision] === template.revision &&
+      pod.metadata.annotations[ANNOTATION.afterGrant] === stamps[ANNOTATION.afterGrant] &&
+      (pod.metadata.creationTimestamp ?? "") >= (deployment.metadata.creationTimestamp ?? ""),
+  )?.spec?.nodeName;
+}
+
+/** A fresh grant whose pod is not placed yet. One that is stuck stops counting, so that it holds up nobody. */
+export function isChangingHands(slot: Slot, { now, settings }: HookContext): boolean {
+  const { holder } = slot;
+  if (!holder?.isValid || !holder.stored || hasPlacedPod(slot, holder.grant)) return false;
+  const { annotations, creationTimestamp } = holder.stored.object.metadata;
+  return !annotations?.[ANNOTATION.vacatedAt] && secondsSince(creationTimestamp, now) < settings.grantTimeoutSeconds;
+}
+
+export const hasPlacedPod = ({ occupants }: Slot, grant: SlotGrant): boolean =>
+  occupants.some((pod) => isFor(grant, pod) && isPlaced(pod));
+
+const isFor = (grant: SlotGrant, { metadata }: Pod): boolean =>
+  metadata.namespace === grant.unit.namespace && metadata.annotations?.[ANNOTATION.grant] === grant.id;

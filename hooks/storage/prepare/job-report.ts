@@ -1,0 +1,63 @@
+import { isFinished, isTerminating, podTrouble } from "../../kube/diagnosis.ts";
+import type { ContainerStatus, Job, Pod } from "../../kube/objects.ts";
+import { secondsSince } from "../../kube/time.ts";
+import { describeCommand } from "../commands.ts";
+
+// Reading a prepare Job and its pod. The two are seen through different caches, so either may be ahead.
+
+export interface JobReport {
+  phase: "Pending" | "Running" | "Failed";
+  message: string;
+  resyncAfterSeconds?: number;
+}
+
+const POD_PATIENCE_SECONDS = 15;
+const CAUSE_LIMIT = 1200;
+
+const containersOf = (pod: Pod | undefined): ContainerStatus[] => [
+  ...(pod?.status?.initContainerStatuses ?? []),
+  ...(pod?.status?.containerStatuses ?? []),
+];
+
+/** The Job's end is settled, though it takes the kubelet and the Job controller a while to say so. */
+export const hasOutcome = (job: Job, pod: Pod | undefined): boolean =>
+  Boolean(job.status?.succeeded || job.status?.failed || (pod && isFinished(pod))) ||
+  containersOf(pod).some(({ state }) => state?.terminated?.exitCode);
+
+/** A pod on a node that has gone silent stays until somebody removes it, so it is named. */
+export const lingering = (pod: Pod | undefined): string =>
+  pod && isTerminating(pod) ? ` Waiting for pod ${pod.metadata.name} to go.` : "";
+
+/** What a Job is doing between its start and its outcome. */
+export function activity(job: Job, pod: Pod | undefined, now: Date): JobReport {
+  const { name, namespace, creationTimestamp } = job.metadata;
+  const pending = (message: string): JobReport => ({ phase: "Pending", message: `Job ${name} ${message}` });
+  if (!pod) {
+    const patience = POD_PATIENCE_SECONDS - secondsSince(job.status?.startTime ?? creationTimestamp, now);
+    if (patience > 0) return { phase: "Pending", message: `Starting Job ${name}.`, resyncAfterSeconds: patience };
+    return pending(`has no pod. A quota or a policy may refuse it: see \`${describeCommand(job, "job")}\`.`);
+  }
+  const trouble = podTrouble(pod);
+  if (trouble) return pending(`is held up. ${trouble.message}`);
+  if (!pod.spec?.nodeName) return pending("is waiting for a node.");
+  if (containersOf(pod).every(({ state }) => state?.waiting)) {
+    return pending(`is waiting for its volumes and image: see \`${describeCommand(pod, "pod")}\`.`);
+  }
+  const logs = `kubectl logs job/${name} -n ${namespace}`;
+  return { phase: "Running", message: `Job ${name} is filling the volume; \`${logs}\` shows its output.` };
+}
+
+/** Why a Job failed: its pod's words while the pod is there, and after that what was noted from them. */
+export function causeOfFailure(
+  job: Job | undefined,
+  pod: Pod | undefined,
+  noted: string | undefined,
+): string | undefined {
+  const fromPod = pod && isFinished(pod) ? podTrouble(pod)?.message : undefined;
+  if (fromPod) return shorten(fromPod);
+  return noted ?? (job && "Its pod was deleted or evicted.");
+}
+
+/** The exit code is at the start, and a program's last words are at the end. */
+const shorten = (text: string): string =>
+  text.length > CAUSE_LIMIT ? `${text.slice(0, 100)} ... ${text.slice(100 - CAUSE_LIMIT)}` : text;

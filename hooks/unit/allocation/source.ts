@@ -1,0 +1,71 @@
+import type { UnitSpec } from "../../api/unit.ts";
+import type { PoolRef } from "../../grants/config-map.ts";
+import { type Offer, readOffers } from "../../grants/offer.ts";
+import type { SlotShape } from "../../grants/shape.ts";
+import { compareQuantities } from "../../kube/quantity.ts";
+import { listOf } from "../../kube/status.ts";
+import type { Seen } from "../observe.ts";
+
+/** Where a unit's GPU comes from, or why it can have none. */
+export type Source = { kind: "Stock"; pool: PoolRef } | { kind: "OnDemand" } | NoSource;
+
+export type NoSource = { kind: "None"; reason: "NoSuchSpec" | "NoSlotFits"; message: string };
+
+const SPECS_LISTED = 10;
+
+export const poolTitle = ({ namespace, name }: PoolRef): string => `pool ${namespace}/${name}`;
+
+export function chooseSource(seen: Seen): Source {
+  const { metadata, spec } = seen.unit;
+  const { source, slot } = seen.ledger.allocation;
+  if (slot) {
+    const fix = "Ask for less, or suspend and resume the unit to let it take another slot.";
+    return fromStock(spec, slot, `its slot of ${poolTitle(slot.pool)} has`, fix);
+  }
+  const statesSize = [spec.gpu, spec.memory, spec.cpu].some((amount) => amount !== undefined);
+  if (source === "OnDemand") {
+    const message =
+      "The unit runs on demand, but no longer states gpu, memory or cpu. " +
+      "State them again, or suspend and resume the unit to take it from stock.";
+    return statesSize ? { kind: "OnDemand" } : none("NoSuchSpec", message);
+  }
+
+  const offers = readOffers(seen.configMaps, metadata.namespace, seen.settings);
+  const offer = offers.find(({ specName }) => specName === spec.specName);
+  if (offer) {
+    const fix = "Ask for less, or create a unit with another specName.";
+    return fromStock(spec, offer, `the slots of ${poolTitle(offer.pool)} have`, fix);
+  }
+  if (statesSize && !source) return { kind: "OnDemand" };
+  const fix = source
+    ? "The unit came from stock: bring the pool back, or suspend and resume it with gpu, memory or cpu stated."
+    : "Create such a pool, use a spec on offer, or state gpu, memory or cpu to run on demand.";
+  return none("NoSuchSpec", `No pool offers ${JSON.stringify(spec.specName)} here. ${onOffer(offers)} ${fix}`);
+}
+
+function fromStock(spec: UnitSpec, { pool, shape }: Pick<Offer, "pool" | "shape">, has: string, fix: string): Source {
+  const excess = excessOver(spec, shape);
+  if (!excess) return { kind: "Stock", pool };
+  return none("NoSlotFits", `spec.${excess.field} is ${excess.asked}, but ${has} ${excess.given}. ${fix}`);
+}
+
+/** The first thing that a unit asks more of than a slot has. A slot that states no memory or CPU sets no bound. */
+export function excessOver(
+  spec: UnitSpec,
+  shape: SlotShape,
+): { field: string; asked: string; given: string } | undefined {
+  const gpus = shape.gpu ?? 0;
+  if ((spec.gpu ?? 0) > gpus) return { field: "gpu", asked: String(spec.gpu), given: String(gpus) };
+  for (const field of ["memory", "cpu"] as const) {
+    const [asked, given] = [spec[field], shape[field]];
+    if (asked && given && compareQuantities(asked, given) > 0) return { field, asked, given };
+  }
+  return undefined;
+}
+
+function onOffer(offers: Offer[]): string {
+  const names = [...new Set(offers.map(({ specName }) => JSON.stringify(specName)))].sort();
+  return names.length > 0 ? `On offer: ${listOf(names, SPECS_LISTED)}.` : "Nothing is on offer.";
+}
+
+const none = (reason: NoSource["reason"], message: string): Source => ({ kind: "None", reason, message });
