@@ -19,6 +19,8 @@ spec:
       - gpupool
       - gpupools
       - gsp
+      - stockpool
+      - stockpools
     categories:
       - gpu
   versions:
@@ -130,6 +132,16 @@ spec:
                   x-kubernetes-validations:
                     - rule: (type(self) == int || self.matches(r'^\+?([0-9]+\.?[0-9]*|\.[0-9]+)([KMGTPE]i|[numkMGTPE]|[eE][+-]?[0-9]{1,2})?$')) && !quantity(string(self)).isLessThan(quantity('0')) && !quantity(string(self)).isGreaterThan(quantity('1M'))
                       message: must be a number of cores, such as 4, "0.5" or 500m
+                ephemeralStorage:
+                  description: The scratch disk of one slot, such as 100Gi.
+                  anyOf:
+                    - type: integer
+                    - type: string
+                  x-kubernetes-int-or-string: true
+                  maxLength: 64
+                  x-kubernetes-validations:
+                    - rule: (type(self) == int || self.matches(r'^\+?([0-9]+\.?[0-9]*|\.[0-9]+)([KMGTPE]i|[numkMGTPE]|[eE][+-]?[0-9]{1,2})?$')) && !quantity(string(self)).isLessThan(quantity('1Mi')) && !quantity(string(self)).isGreaterThan(quantity('1Ei'))
+                      message: must be a size from 1Mi to 1Ei, such as 512Mi or 16Gi (not GB, and not m)
                 image:
                   description: What placeholders run, which pulls it ahead of need. Also the image of units that name none.
                   type: string
@@ -225,7 +237,7 @@ spec:
                                   - name
                                   - key
                             x-kubernetes-validations:
-                              - rule: has(self.secretKeyRef) != has(self.configMapKeyRef)
+                              - rule: "[has(self.secretKeyRef), has(self.configMapKeyRef)].exists_one(isSet, isSet)"
                                 message: needs exactly one of secretKeyRef and configMapKeyRef
                         required:
                           - name
@@ -404,6 +416,9 @@ spec:
                   type: integer
                 warming:
                   description: The free slots whose placeholder is not ready yet.
+                  type: integer
+                unavailable:
+                  description: The free slots on a node that is cordoned, tainted or not ready.
                   type: integer
                 waiting:
                   description: The units that are queued for a slot.

@@ -193,7 +193,7 @@ spec:
                                   - name
                                   - key
                             x-kubernetes-validations:
-                              - rule: has(self.secretKeyRef) != has(self.configMapKeyRef)
+                              - rule: "[has(self.secretKeyRef), has(self.configMapKeyRef)].exists_one(isSet, isSet)"
                                 message: needs exactly one of secretKeyRef and configMapKeyRef
                         required:
                           - name

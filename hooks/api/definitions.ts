@@ -52,7 +52,7 @@ export const DEFINITIONS: Record<Kind, Definition> = {
   GPUStockPool: {
     kind: "GPUStockPool",
     description: "Warm capacity: slots of one size, each held by a placeholder until a GPUUnit takes it.",
-    shortNames: ["gpupool", "gpupools", "gsp"],
+    shortNames: ["gpupool", "gpupools", "gsp", "stockpool", "stockpools"],
     schema: poolSchema,
     status: poolStatusSchema,
     reasons: { Ready: POOL_REASONS },
@@ -78,12 +78,13 @@ export const DEFINITIONS: Record<Kind, Definition> = {
     shortNames: ["gpuu", "gu"],
     schema: unitSchema,
     status: unitStatusSchema,
-    reasons: { Ready: UNIT_REASONS, SSHReady: SSH_REASONS },
+    reasons: { Ready: UNIT_REASONS, SSHReady: SSH_REASONS, Complete: ["Completed"], Failed: ["RunFailed"] },
     columns: columnsAround(
       column("Spec", ".spec.specName"),
       column("Source", ".status.source"),
       column("Node", ".status.nodeName"),
       wide("Pool", ".status.pool"),
+      { ...count("Restarts", ".status.restarts"), priority: 1 },
       wide("SSH", ".status.ssh.phase"),
       wide("URL", ".status.accessURL"),
     ),

@@ -1,25 +1,13 @@
 import { z } from "zod";
-import { celMatches, text, withRules } from "./rules.ts";
+import { labelMap } from "./metadata.ts";
+import { text, withRules } from "./rules.ts";
 import { LABEL_KEY, labelValue, objectName } from "./scalars.ts";
 
 export const DEFAULT_GPU_RESOURCE = "nvidia.com/gpu";
 
-const MAX_LABELS = 64;
-const KEY = new RegExp(`^${LABEL_KEY}$`);
-
 export const gpuType = labelValue.min(1);
 
-export const nodeSelector = withRules(
-  z
-    .record(z.string(), labelValue)
-    .refine((labels) => Object.keys(labels).length <= MAX_LABELS, `may have at most ${MAX_LABELS} labels`)
-    .meta({ maxProperties: MAX_LABELS }),
-  {
-    rule: `self.all(key, size(key) <= 253 && ${celMatches("key", KEY)})`,
-    holds: (self) => Object.keys(self).every((key) => key.length <= 253 && KEY.test(key)),
-    message: "every key must be a label's name, such as disktype or topology.kubernetes.io/zone",
-  },
-);
+export const nodeSelector = labelMap(labelValue);
 
 const tolerationFields = z.strictObject({
   key: text(new RegExp(`^(${LABEL_KEY})?$`), 253, "must be a taint's key, such as dedicated or nvidia.com/gpu")

@@ -14,6 +14,7 @@ export const POOL_REASONS = [
   "InvalidSpec",
   "Unschedulable",
   "SpecNameTaken",
+  "NodeUnavailable",
 ] as const;
 
 export const poolSpecSchema = withRules(
@@ -23,6 +24,7 @@ export const poolSpecSchema = withRules(
     gpu: gpuCount.optional().describe("The GPUs of one slot. Left out, a slot has none."),
     memory: bytes.optional().describe("The memory of one slot, such as 16Gi."),
     cpu: cores.optional().describe('The CPU cores of one slot, such as 4, "0.5" or 500m.'),
+    ephemeralStorage: bytes.optional().describe("The scratch disk of one slot, such as 100Gi."),
     image: image
       .optional()
       .describe("What placeholders run, which pulls it ahead of need. Also the image of units that name none."),
@@ -49,6 +51,7 @@ export const poolStatusSchema = z.object({
   available: z.int().describe("The slots that are warm and free."),
   allocated: z.int().describe("The slots that units hold."),
   warming: z.int().describe("The free slots whose placeholder is not ready yet."),
+  unavailable: z.int().optional().describe("The free slots on a node that is cordoned, tainted or not ready."),
   waiting: z.int().describe("The units that are queued for a slot."),
   serviceName: z.string().optional().describe("The placeholders' Service, if the template has ports."),
   selector: z.string().optional().describe("The label selector of the placeholders, for the scale subresource."),

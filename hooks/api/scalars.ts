@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { canonicalQuantity, compareQuantities, QUANTITY, type Quantity } from "../kube/quantity.ts";
-import { celMatches, type Rule, text, withRules } from "./rules.ts";
+import { celMatches, patterned, type Rule, text, withRules } from "./rules.ts";
 
 const LABEL = "[a-z0-9]([-a-z0-9]*[a-z0-9])?";
 const SUBDOMAIN = `${LABEL}(\\.${LABEL})*`;
@@ -21,17 +21,20 @@ export const objectName = text(
   "must be an object's name: lower-case letters, digits, '-' and '.', with a letter or digit at each end",
 );
 
-export const labelValue = text(
-  new RegExp(`^(${LABEL_VALUE})?$`),
-  63,
-  "must be a label value: letters, digits, '-', '_' and '.', with a letter or digit at each end",
-);
+const LABEL_VALUE_FIX = "must be a label value: letters, digits, '-', '_' and '.', with a letter or digit at each end";
+export const labelValue = text(new RegExp(`^(${LABEL_VALUE})?$`), 63, LABEL_VALUE_FIX);
+export const nestedLabelValue = patterned(new RegExp(`^(${LABEL_VALUE})?$`), 63, LABEL_VALUE_FIX);
 
-export const dataKey = text(
-  /^\.?[-_A-Za-z0-9][-._A-Za-z0-9]*$/,
-  253,
-  "must be a key of the Secret or ConfigMap: letters, digits, '-', '_' and '.'",
-);
+const DATA_KEY = /^\.?[-_A-Za-z0-9][-._A-Za-z0-9]*$/;
+const DATA_KEY_FIX = "must be a key of the Secret or ConfigMap: letters, digits, '-', '_' and '.'";
+export const dataKey = text(DATA_KEY, 253, DATA_KEY_FIX);
+export const nestedDataKey = patterned(DATA_KEY, 253, DATA_KEY_FIX);
+
+const STEP = `(\\.|\\.?[^/.${CONTROL}][^/${CONTROL}]*)`;
+/** A path that stays inside a volume. */
+export const INNER_PATH = `${STEP}(/${STEP})*/?`;
+export const INNER_PATH_FIX =
+  "must be a path inside the volume, such as runs/first, with no '/' at its start and no '..'";
 
 export const specName = text(
   new RegExp(`^[^ ${CONTROL}](${ONE_LINE}[^ ${CONTROL}])?$`),
@@ -63,9 +66,45 @@ export const image = text(
 
 export const portNumber = z.int().min(1).max(65535);
 
+export const PORT_NAME = /^([0-9]+-)*[0-9]*[a-z][a-z0-9]*(-[a-z0-9]+)*$/;
+
+export const int32 = z.int().min(0).max(2147483647);
+
+export const pullPolicy = z.enum(["Always", "IfNotPresent", "Never"]);
+
 export const gpuCount = z.int().min(0).max(1024);
 
 export const celQuantity = (subject: string): string => `quantity(string(${subject}))`;
+
+/** A whole number or a string. Its bounds are OpenAPI keywords, which cost nothing of the CEL budget. */
+export function intOrString(
+  { minimum, maximum, pattern }: { minimum: number; maximum?: number; pattern: RegExp },
+  message: string,
+): z.ZodType<string | number, string | number> {
+  const fits = (self: string | number): boolean =>
+    typeof self === "string" ? pattern.test(self) : self >= minimum && self <= (maximum ?? self);
+  return z
+    .union([z.int(), z.string().max(64, { abort: true })])
+    .refine(fits, { message, abort: true })
+    .meta({
+      "x-kubernetes-int-or-string": true,
+      minimum,
+      ...(maximum !== undefined && { maximum }),
+      maxLength: 64,
+      pattern: pattern.source,
+      patternErrorMessage: message,
+    });
+}
+
+/** On Kubernetes 1.30, one CEL match on a quantity takes two thirds of a rule's budget, so none fits in a list. */
+export const nestedQuantity = intOrString(
+  { minimum: 0, pattern: QUANTITY },
+  'must be a quantity such as 500m, "0.5" or 16Gi (not GB)',
+).transform(canonicalQuantity);
+
+/** A value that is no quantity has its own complaint. */
+export const isAtMost = (amount: Quantity, limit: Quantity): boolean =>
+  ![amount, limit].every((value) => QUANTITY.test(String(value))) || compareQuantities(amount, limit) <= 0;
 
 function quantity(least: string, most: string, message: string): z.ZodType<string, Quantity> {
   const withinBounds: Rule<Quantity> = {
@@ -78,13 +117,13 @@ function quantity(least: string, most: string, message: string): z.ZodType<strin
       QUANTITY.test(String(self)) && compareQuantities(self, least) >= 0 && compareQuantities(self, most) <= 0,
     message,
   };
-  const intOrString = z.union([z.int(), z.string().max(64, { abort: true })]).meta({
+  const written = z.union([z.int(), z.string().max(64, { abort: true })]).meta({
     "x-kubernetes-int-or-string": true,
     maxLength: 64,
     pattern: QUANTITY.source,
     patternErrorMessage: message,
   });
-  return withRules(intOrString, withinBounds).transform(canonicalQuantity);
+  return withRules(written, withinBounds).transform(canonicalQuantity);
 }
 
 // The lower bound catches a missing suffix, and `m` (thousandths of a byte) written for `Mi`.

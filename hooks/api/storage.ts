@@ -1,10 +1,11 @@
 import { z } from "zod";
+import { envs } from "./env.ts";
 import { type Parsed, parentSchema } from "./parent.ts";
 import { imagePullSecrets, nodeSelector, tolerations } from "./placement.ts";
 import { immutable, withRules } from "./rules.ts";
 import { bytes, celQuantity, dnsLabel, image, objectName } from "./scalars.ts";
 import { commonStatus } from "./status.ts";
-import { envs, words } from "./template.ts";
+import { words } from "./template.ts";
 
 export const PREPARE_REASONS = [
   "StoragePreparePending",
@@ -38,7 +39,7 @@ const prepare = withRules(
     fromImage: image.optional().describe("The image of a Job that fills the volume, which it sees at /workspace."),
     command: words.describe("Replaces that image's entrypoint. No shell reads it."),
     args: words.describe("Replaces that image's arguments."),
-    envs: envs().describe("That Job's environment variables, in order."),
+    envs: envs.default([]).describe("That Job's environment variables, in order."),
     fromStorageName: dnsLabel.optional().describe("A GPUStorage in this namespace to copy, in place of `fromImage`."),
     memory: bytes.optional().describe("The Job's memory limit. Default: 2Gi."),
     imagePullSecrets: imagePullSecrets.describe("Secrets for pulling the Job's image."),

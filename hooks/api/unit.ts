@@ -1,12 +1,14 @@
 import { z } from "zod";
+import { omitEmpty } from "./canonical.ts";
 import { storageMounts } from "./mounts.ts";
 import { type Parsed, parentSchema } from "./parent.ts";
 import { DEFAULT_GPU_RESOURCE, gpuType, imagePullSecrets, nodeSelector, tolerations } from "./placement.ts";
+import { isRun, POD_RULES, podFields } from "./pod.ts";
 import { immutable, text, withRules } from "./rules.ts";
-import { bytes, cores, gpuCount, gpuResourceName, image, objectName, specName } from "./scalars.ts";
+import { bytes, cores, gpuCount, gpuResourceName, image, int32, objectName, specName } from "./scalars.ts";
 import { sshSpecSchema, sshStatusSchema } from "./ssh.ts";
-import { commonStatus } from "./status.ts";
-import { template } from "./template.ts";
+import { commonStatus, time } from "./status.ts";
+import { unitTemplate } from "./template.ts";
 
 export const UNIT_REASONS = [
   "UnitReady",
@@ -22,6 +24,10 @@ export const UNIT_REASONS = [
   "QuotaExceeded",
   "Suspended",
   "Expired",
+  "Completed",
+  "RunFailed",
+  "DeploymentSyncFailed",
+  "ServiceSyncFailed",
 ] as const;
 
 const access = z.strictObject({
@@ -48,7 +54,7 @@ const unitFields = z.strictObject({
     .optional()
     .describe('CPU cores, such as 4, "0.5" or 500m. From stock they must fit the slot, and may be left out.'),
   image: image.optional().describe("The workload's image. Default: the pool's image, else busybox."),
-  template: template.describe("How the workload runs. An image that you name keeps its own entrypoint."),
+  template: unitTemplate.describe("How the workload runs. An image that you name keeps its own entrypoint."),
   access: access.prefault({}).describe("How the workload is reached, and what makes it Ready."),
   storageMounts: storageMounts.describe("The storages to mount."),
   ssh: sshSpecSchema.optional().describe("SSH access to the unit's storage and network."),
@@ -61,7 +67,7 @@ const unitFields = z.strictObject({
     .optional()
     .describe("When to stop the unit as `suspend` does. Remove it, or move it on, to start again."),
   shmSize: bytes.optional().describe("The size of /dev/shm, which counts as memory. Default: half of the memory."),
-  runAsUser: z.int().min(0).max(2147483647).optional().describe("The workload's user ID. Default: the image's."),
+  runAsUser: int32.optional().describe("The workload's user ID. Default: the image's."),
   imagePullSecrets: imagePullSecrets.describe("Secrets for pulling the unit's images."),
   // Not a default of the CRD, where it would mislead on a unit whose pool counts another resource.
   gpuResource: gpuResourceName
@@ -72,6 +78,7 @@ const unitFields = z.strictObject({
   nodeSelector: nodeSelector.optional().describe("On demand: labels that the node must have."),
   tolerations: tolerations.describe("On demand: taints to tolerate, beside the GPU resource's own."),
   runtimeClassName: objectName.optional().describe("On demand: the pod's RuntimeClass."),
+  ...podFields,
 });
 
 const HAS_PORTS = "has(self.template) && has(self.template.ports) && size(self.template.ports) > 0";
@@ -101,11 +108,16 @@ export const unitSpecSchema = withRules(
     message: "is also in template.ports, and the two share the pod's network; change one of the numbers",
     fieldPath: ".ssh.port",
   },
-).describe("What the unit runs, and what it needs.");
+  ...POD_RULES,
+)
+  .overwrite((spec) =>
+    omitEmpty({ ...spec, restartPolicy: isRun(spec) ? spec.restartPolicy : undefined }, Object.keys(podFields)),
+  )
+  .describe("What the unit runs, and what it needs.");
 
 export const unitStatusSchema = z.object({
   phase: z
-    .enum(["Pending", "Progressing", "Ready", "Failed", "Suspended"])
+    .enum(["Pending", "Progressing", "Ready", "Failed", "Suspended", "Succeeded"])
     .describe("The unit in one word. Pending means that it has no pod yet."),
   readyReplicas: z.int().optional().describe("1 while the unit's pod is ready, else 0."),
   serviceName: z.string().optional().describe("The unit's Service."),
@@ -115,7 +127,26 @@ export const unitStatusSchema = z.object({
   slot: z.int().optional().describe("The index of that slot."),
   nodeName: z.string().optional().describe("The node that the unit runs on."),
   ssh: sshStatusSchema.optional().describe("How to log in."),
-  ...commonStatus("The conditions Ready and SSHReady."),
+  run: z
+    .object({
+      jobName: z.string().optional().describe("The run's Job, for `kubectl logs job/NAME`."),
+      startedAt: time.optional().describe("When the run started."),
+      finishedAt: time.optional().describe("When it ended."),
+      exitCode: z.int().optional().describe("The exit code of its last attempt."),
+      attempts: z.int().optional().describe("How many times the workload was started."),
+    })
+    .optional()
+    .describe("The run of a unit whose `restartPolicy` is OnFailure or Never."),
+  restarts: z.int().optional().describe("How many times the workload was started again after a crash or an eviction."),
+  lastTermination: z
+    .object({
+      reason: z.string().optional().describe("Why it ended, such as OOMKilled, Error or Evicted."),
+      exitCode: z.int().optional().describe("Its exit code."),
+      finishedAt: time.optional().describe("When it ended."),
+    })
+    .optional()
+    .describe("The last crash or eviction. It stays after the unit has recovered."),
+  ...commonStatus("The conditions Ready and SSHReady, and Complete or Failed once a run has ended."),
 });
 
 export const unitSchema = parentSchema(unitSpecSchema);
