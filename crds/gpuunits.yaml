@@ -1902,19 +1902,15 @@ spec:
                                         type: object
                                         properties:
                                           storage:
-                                            description: The volume's size.
+                                            description: The volume's size, such as 100Gi.
                                             anyOf:
                                               - type: integer
                                               - type: string
                                             x-kubernetes-int-or-string: true
-                                            minimum: 0
+                                            minimum: 1
                                             maxLength: 64
                                         required:
                                           - storage
-                                        x-kubernetes-validations:
-                                          - rule: quantity(string(self.storage)).isGreaterThan(quantity('0'))
-                                            message: must be more than zero, such as 100Gi
-                                            fieldPath: .storage
                                     required:
                                       - requests
                                   storageClassName:

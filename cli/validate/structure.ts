@@ -23,7 +23,7 @@ const EXPECTED: Record<string, string> = {
   boolean: "true or false",
   array: "a list",
   object: "a map",
-  "integer,string": "a quantity, such as 4, 500m or 16Gi",
+  "integer,string": "a whole number or text, such as 4, 500m or 16Gi",
 };
 
 function pathOf(pointer: string, object: Fields): Path {
@@ -59,6 +59,9 @@ function typeFix(schema: JsonSchema, value: unknown, spelling = String(value)): 
   return quoted ? `${expected}; write ${value} without quotes` : `${expected}, not ${JSON.stringify(value)}`;
 }
 
+const rangeOf = ({ minimum, maximum }: JsonSchema): string =>
+  maximum === undefined ? `at least ${minimum}` : `from ${minimum} to ${maximum}`;
+
 function explain(error: DefinedError, path: Path, root: JsonSchema, manifest: Manifest): Finding {
   const schema = error.parentSchema as JsonSchema;
   switch (error.keyword) {
@@ -76,7 +79,8 @@ function explain(error: DefinedError, path: Path, root: JsonSchema, manifest: Ma
       return errorAt(path, `is not allowed; ${oneOf(String(error.data), schema.enum?.filter(Boolean) ?? [])}`);
     case "minimum":
     case "maximum":
-      return errorAt(path, `must be from ${schema.minimum} to ${schema.maximum}, not ${error.data}`);
+      return errorAt(path, `must be ${rangeOf(schema)}, not ${error.data}`);
+    case "minItems":
     case "minLength":
       return errorAt(path, "is empty; fill it in or remove it");
     case "maxLength":
@@ -101,7 +105,8 @@ export function structureFindings(object: Fields, schema: JsonSchema, manifest: 
   const validate = ajv.compile(schema);
   validate(object);
   const errors = (validate.errors ?? []) as DefinedError[];
+  // The hooks' schema has the same patterns, and says the fix.
   return errors
-    .filter((error) => !isMisspelt(error))
+    .filter((error) => error.keyword !== "pattern" && !isMisspelt(error))
     .map((error) => explain(error, pathOf(error.instancePath, object), schema, manifest));
 }

@@ -5,8 +5,6 @@ import { closest } from "./suggest.ts";
 const OUR_NAMES = new Map([
   ["containerPort", "port"],
   ["env", "envs"],
-  ["volumeMounts", "storageMounts"],
-  ["volumes", "storageMounts"],
   ["storage", "size"],
   ["image", "fromImage"],
   ["storageClass", "storageClassName"],
@@ -18,6 +16,9 @@ function pathsTo(name: string, schema: JsonSchema, path: string): string[] {
   if (children.some(([child]) => child === name)) return [`${path}.${name}`];
   return children.flatMap(([child, node]) => pathsTo(name, node, `${path}.${child}`));
 }
+
+// An init container has most of the workload's fields, and is the less likely of the two to be meant.
+const isOutsideLists = (path: string): boolean => !path.includes("[]");
 
 /** The field beside it that an unknown one was meant to be. */
 export function intendedField(name: string, holder: JsonSchema): string | undefined {
@@ -35,6 +36,7 @@ export function unknownFieldFix(name: string, holder: JsonSchema, root: JsonSche
       pathsTo(each, root.properties?.[top] ?? {}, top),
     ),
   );
-  if (homes.length === 1) return `did you mean ${homes[0]}? Check the indentation`;
+  const [home, ...others] = homes.some(isOutsideLists) ? homes.filter(isOutsideLists) : homes;
+  if (home && others.length === 0) return `did you mean ${home}? Check the indentation`;
   return `remove it, or use one of ${Object.keys(holder.properties ?? {}).join(", ")}`;
 }

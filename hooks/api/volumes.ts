@@ -1,9 +1,10 @@
 import { z } from "zod";
+import { canonicalQuantity } from "../kube/quantity.ts";
 import { compact } from "./canonical.ts";
 import { ownMetadata } from "./metadata.ts";
 import { projections } from "./projections.ts";
 import { exactlyOne, namedList, notMatching, text, withRules } from "./rules.ts";
-import { celQuantity, dnsLabel, image, isAtMost, nestedQuantity, ONE_LINE, objectName, pullPolicy } from "./scalars.ts";
+import { dnsLabel, image, intOrString, nestedQuantity, ONE_LINE, objectName, pullPolicy } from "./scalars.ts";
 
 const readOnly = z.boolean().optional().describe("Makes every mount of it read-only.");
 
@@ -17,11 +18,13 @@ const persistentVolumeClaim = z.strictObject({
   readOnly,
 });
 
-const claimSize = withRules(z.strictObject({ storage: nestedQuantity.describe("The volume's size.") }), {
-  rule: `${celQuantity("self.storage")}.isGreaterThan(quantity('0'))`,
-  holds: ({ storage }) => !isAtMost(storage, 0),
-  message: "must be more than zero, such as 100Gi",
-  fieldPath: ".storage",
+const claimSize = z.strictObject({
+  storage: intOrString(
+    { minimum: 1, pattern: /^(0*[1-9][0-9]*(\.[0-9]*)?|0*\.0*[1-9][0-9]*)([KMGTPE]i|[kMGTPE])?$/ },
+    "must be a size above zero, such as 100Gi (not GB)",
+  )
+    .transform(canonicalQuantity)
+    .describe("The volume's size, such as 100Gi."),
 });
 
 const accessModes = withRules(

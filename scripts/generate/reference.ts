@@ -2,6 +2,7 @@ import { statusSchemaOf } from "../../hooks/api/crd.ts";
 import type { Definition } from "../../hooks/api/definitions.ts";
 import { API_VERSION, PLURAL } from "../../hooks/api/group.ts";
 import { extendedSchemaOf, type JsonSchema } from "../../hooks/api/json-schema.ts";
+import { QUANTITY } from "../../hooks/kube/quantity.ts";
 
 interface Field {
   path: string;
@@ -27,7 +28,8 @@ function fieldsOf(schema: JsonSchema, path: string): Field[] {
 }
 
 function typeOf(schema: JsonSchema): string {
-  if (schema["x-kubernetes-int-or-string"]) return "quantity";
+  if (schema["x-kubernetes-int-or-string"])
+    return schema.pattern === QUANTITY.source ? "quantity" : "integer or string";
   if (schema.enum) return schema.enum.filter(Boolean).map(code).join(", ");
   if (schema.items) return `list of ${schema.maxItems ? `up to ${schema.maxItems} ` : ""}${typeOf(schema.items)}s`;
   if (schema.additionalProperties) return "map of strings";

@@ -1,21 +1,6 @@
-import { API_VERSION, type Kind } from "../../hooks/api/group.ts";
-
-const BASE = { GPUStockPool: { specName: "g1.1" }, GPUUnit: { specName: "g1.1" }, GPUStorage: { size: "1Gi" } };
-
-const builder =
-  (kind: Kind) =>
-  (spec: object, name = "sample") => ({
-    apiVersion: API_VERSION,
-    kind,
-    metadata: { name, namespace: "default" },
-    spec: { ...BASE[kind], ...spec },
-  });
-
-export const pool = builder("GPUStockPool");
-export const unit = builder("GPUUnit");
-export const storage = builder("GPUStorage");
-
-type Sample = ReturnType<typeof unit>;
+import { ACCEPTED_WORKLOADS } from "./accepted-workloads.ts";
+import { REFUSED_WORKLOADS } from "./refused-workloads.ts";
+import { longKey, many, pool, type Refusal, type Sample, storage, unit } from "./samples.ts";
 
 const KEY = "ssh-ed25519 AAAAC3NzaC1lZDI1NTE5AAAAIA==";
 const http = { name: "http", port: 8080 };
@@ -25,10 +10,9 @@ const envs = (...list: object[]) => ({ template: { envs: list } });
 const ssh = (fields: object) => ({ ssh: { enabled: true, authorizedKeys: [KEY], ...fields } });
 const mounts = (...paths: string[]) => ({ storageMounts: paths.map((mountPath, i) => ({ name: `s${i}`, mountPath })) });
 const tolerating = (toleration: object) => ({ tolerations: [toleration] });
-const many = <Item>(length: number, item: (index: number) => Item) => Array.from({ length }, (_, i) => item(i));
-const longKey = (i: number) => `${"d".repeat(60)}.${"e".repeat(60)}.example.com/${"k".repeat(60)}${i}`;
 
 export const ACCEPTED: Record<string, Sample> = {
+  ...ACCEPTED_WORKLOADS,
   "the least pool": pool({}),
   "the least unit": unit({}),
   "the least storage": storage({}),
@@ -73,8 +57,8 @@ export const ACCEPTED: Record<string, Sample> = {
   }),
 };
 
-/** The object, the field that is named, and words that the API server, the hooks and `validate` all say. */
-export const REFUSED: Record<string, [Sample, string, string?]> = {
+export const REFUSED: Record<string, Refusal> = {
+  ...REFUSED_WORKLOADS,
   "a name with a dot": [unit({}, "a.b"), "metadata.name", "at most 63 lower-case"],
   "a name of 64 characters": [storage({}, "a".repeat(64)), "metadata.name", "at most 63 lower-case"],
   "no spec name": [unit({ specName: undefined }), "spec.specName"],
@@ -164,6 +148,7 @@ export const REFUSED: Record<string, [Sample, string, string?]> = {
     "remove one",
   ],
   "an empty source": [unit(envs({ name: "A", valueFrom: {} })), "spec.template.envs[0].valueFrom", "exactly one"],
+  "a pool's empty source": [pool(envs({ name: "A", valueFrom: {} })), "spec.template.envs[0].valueFrom", "exactly one"],
   "a primary port that is not listed": [
     unit({ ...ports(http), access: { primaryPort: "web" } }),
     "spec.access.primaryPort",
@@ -202,10 +187,6 @@ export const REFUSED: Record<string, [Sample, string, string?]> = {
   "a mount that climbs": [unit(mounts("/a/../dev/shm")), "spec.storageMounts[0].mountPath", "as a step"],
   "a relative mount": [unit(mounts("data")), "spec.storageMounts[0].mountPath", "absolute path"],
   "a mount path twice": [unit(mounts("/a/", "/a")), "spec.storageMounts", "same mountPath"],
-  "a storage mounted twice": [
-    unit({ storageMounts: ["/a", "/b"].map((mountPath) => ({ name: "s", mountPath })) }),
-    "spec.storageMounts[1]",
-  ],
   "an expiry with no zone": [unit({ expiresAt: "2030-01-01T00:00:00" }), "spec.expiresAt", "with its zone"],
   "an expiry on a day that does not exist": [
     unit({ expiresAt: "2031-02-29T00:00:00Z" }),

@@ -6,7 +6,8 @@ import { crdSchemaOf } from "../../hooks/api/crd.ts";
 import { DEFINITIONS } from "../../hooks/api/definitions.ts";
 import { mapSchema } from "../../hooks/api/json-schema.ts";
 import { generatedFiles } from "../../scripts/generate/files.ts";
-import { ACCEPTED, REFUSED, unit } from "./cases.ts";
+import { ACCEPTED, REFUSED } from "./cases.ts";
+import { unit } from "./samples.ts";
 import { parsed } from "./verdicts.ts";
 
 const stored = (path) => readFileSync(packagePath(path), "utf8");

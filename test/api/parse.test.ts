@@ -1,5 +1,7 @@
 import { describe, expect, it } from "vitest";
-import { ACCEPTED, pool, REFUSED, storage, unit } from "./cases.ts";
+import { EMPTY_FIELDS } from "./accepted-workloads.ts";
+import { ACCEPTED, REFUSED } from "./cases.ts";
+import { pool, storage, unit } from "./samples.ts";
 import { complaints, parsed } from "./verdicts.ts";
 
 describe("the hooks and validate", () => {
@@ -46,6 +48,31 @@ describe("a parsed spec", () => {
       [{ operator: "Exists" }],
       [{ name: "a", mountPath: "/data", readOnly: false }],
     ]);
+  });
+
+  it("has none of a pod's fields that are empty, so that they stay out of its revision", () => {
+    expect(parsed(unit(EMPTY_FIELDS)).value.spec).toStrictEqual(parsed(unit({})).value.spec);
+  });
+
+  it("keeps the zeros and the empty emptyDir that mean something", () => {
+    const meant = {
+      restartPolicy: "Never",
+      backoffLimit: 0,
+      terminationGracePeriodSeconds: 0,
+      runAsGroup: 0,
+      fsGroup: 0,
+      volumes: [
+        { name: "a", emptyDir: {} },
+        { name: "b", secret: { secretName: "s", defaultMode: 0 } },
+      ],
+    };
+    expect(parsed(unit(meant)).value.spec).toMatchObject(meant);
+  });
+
+  it("is refused if two sources of a projected volume have a file of the same path", () => {
+    const keys = { name: "a", items: [{ key: "k", path: "p" }] };
+    const object = unit({ volumes: [{ name: "v", projected: { sources: [{ secret: keys }, { configMap: keys }] } }] });
+    for (const complaint of Object.values(complaints(object))) expect(complaint).toContain("a file of the same path");
   });
 
   it("takes an empty prepare for none", () => {

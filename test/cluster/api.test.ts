@@ -1,9 +1,14 @@
 import { describe, expect, it } from "vitest";
+import { crdOf } from "../../hooks/api/crd.ts";
 import { DEFINITIONS } from "../../hooks/api/definitions.ts";
 import { API_VERSION, PLURAL } from "../../hooks/api/group.ts";
+import { mapSchema } from "../../hooks/api/json-schema.ts";
 import { asStored } from "../../simulator/api/as-stored.ts";
-import { ACCEPTED, pool, REFUSED, storage, unit } from "../api/cases.ts";
+import { threeWayMerge } from "../../simulator/metacontroller/merge.ts";
+import { EVERY_POD_FIELD } from "../api/accepted-workloads.ts";
+import { ACCEPTED, REFUSED } from "../api/cases.ts";
 import { CANONICAL } from "../api/quantities.ts";
+import { pool, storage, unit } from "../api/samples.ts";
 import { complaints, parsed } from "../api/verdicts.ts";
 import { describeCluster } from "../harness/index.ts";
 import { holding, SPELLINGS, UNREADABLE } from "../validate/spellings.ts";
@@ -72,6 +77,73 @@ describeCluster("the API", { install: "api" }, (cluster) => {
     const containers = ours.map((memory, i) => ({ name: `c${i}`, image: "a", resources: { requests: { memory } } }));
     const { spec } = await dryRun("/api/v1/namespaces/default/pods", { metadata: { name: "a" }, spec: { containers } });
     expect(spec.containers.map(({ resources }) => resources.requests.memory)).toEqual(ours);
+  });
+
+  it("stores a pod of a unit's parsed fields so that Metacontroller finds nothing to write", async () => {
+    const { template, initContainers, podMetadata, runAsGroup, fsGroup, supplementalGroups, ...spec } = parsed(
+      unit(EVERY_POD_FIELD),
+    ).value.spec;
+    const container = ({ envs, ...rest }) => ({ ...rest, env: envs });
+    const { command: _, args: __, ports: ___, ...worker } = template;
+    const { volumes, affinity, serviceAccountName, terminationGracePeriodSeconds } = spec;
+    const wanted = JSON.parse(
+      JSON.stringify({
+        metadata: { name: "a", ...podMetadata },
+        spec: {
+          ...{ volumes, affinity, serviceAccountName, terminationGracePeriodSeconds },
+          securityContext: { runAsGroup, fsGroup, supplementalGroups },
+          initContainers: initContainers.map(container),
+          containers: [container({ name: "runtime-worker", image: "a", ...worker })],
+        },
+      }),
+    );
+    const stored = await dryRun("/api/v1/namespaces/default/pods", wanted);
+    expect(threeWayMerge(stored, wanted, wanted)).toEqual(stored);
+  });
+
+  describe("the CRD of units", () => {
+    const CRDS = "/apis/apiextensions.k8s.io/v1/customresourcedefinitions";
+
+    /** The same CRD in another group, with each node of its schema rewritten. */
+    function copyIn(group, rewrite = (node) => node) {
+      const crd = crdOf(DEFINITIONS.GPUUnit);
+      const [{ schema }] = crd.spec.versions;
+      schema.openAPIV3Schema = mapSchema(schema.openAPIV3Schema, rewrite);
+      const names = { kind: "Copy", plural: "copies" };
+      return { ...crd, metadata: { name: `copies.${group}` }, spec: { ...crd.spec, group, names } };
+    }
+
+    it("is within the rules' budget on a server that takes any quantity to fill a request, as 1.30 does", async () => {
+      const unbounded = (node) => (node["x-kubernetes-int-or-string"] ? { ...node, maxLength: undefined } : node);
+      expect((await dryRun(CRDS, copyIn("budget.test", unbounded))).spec.group).toBe("budget.test");
+    });
+
+    it("lets a client go on applying the storageMounts that it applied while they were keyed by name", async () => {
+      const keyed = (node) =>
+        node["x-kubernetes-list-type"] === "atomic"
+          ? { ...node, "x-kubernetes-list-type": "map", "x-kubernetes-list-map-keys": ["name"] }
+          : node;
+      const apply = (object, ...flags) =>
+        cluster.tryKubectl(["apply", "-o", "json", "-f", "-", ...flags], { input: JSON.stringify(object) });
+      const mounting = (...names) => ({
+        ...unit({ storageMounts: names.map((name, i) => ({ name, mountPath: `/${i}` })) }),
+        apiVersion: "upgrade.test/v1alpha1",
+        kind: "Copy",
+      });
+      const mountsAfter = async (...names) => {
+        const { stdout, stderr } = await apply(mounting(...names), "--server-side");
+        return stdout ? JSON.parse(stdout).spec.storageMounts.map(({ name }) => name) : stderr;
+      };
+      const soon = { timeout: 60_000, interval: 500 };
+
+      expect((await apply(copyIn("upgrade.test", keyed))).stderr).toBe("");
+      await expect.poll(() => mountsAfter("a", "b", "c"), soon).toEqual(["a", "b", "c"]);
+      expect(await mountsAfter("a", "a")).toContain("duplicate");
+
+      expect((await apply(copyIn("upgrade.test"))).stderr).toBe("");
+      await expect.poll(() => mountsAfter("b", "b"), soon).toEqual(["b", "b"]);
+      expect(await mountsAfter("c")).toEqual(["c"]);
+    });
   });
 
   describe("kubectl", () => {

@@ -6,7 +6,7 @@ import { expect, it, onTestFinished, vi } from "vitest";
 import { packagePath } from "../../cli/package-path.ts";
 import { validateCommand } from "../../cli/validate/command.ts";
 import { reportText, validate } from "../../cli/validate/run.ts";
-import { unit } from "../api/cases.ts";
+import { unit } from "../api/samples.ts";
 
 const good = (name) => JSON.stringify(unit({}, name));
 
