@@ -12,6 +12,7 @@ import { type Command, type Daemon, run } from "./process.ts";
 import { gpuRuntime, hooksDaemon, PARENT_KINDS, settingFlags } from "./product.ts";
 import { Network } from "./real-node/network.ts";
 import { RealNode } from "./real-node/node.ts";
+import { Release } from "./release.ts";
 
 export interface ClusterOptions {
   /** Simulated nodes, by name. Default: none. */
@@ -24,6 +25,8 @@ export interface ClusterOptions {
    * `none`: Kubernetes and Metacontroller's kinds alone.
    */
   install?: "process" | "pod" | "api" | "none";
+  /** A commit whose manifests and hooks the cluster starts with, until `upgradeManifests` and `upgradeHooks`. */
+  release?: string;
   settings?: Partial<Settings>;
   /** In place of `gpu-runtime serve`. */
   hooksCommand?: Command;
@@ -67,6 +70,21 @@ export class Cluster extends BareCluster {
     await this.hooks.restart();
   }
 
+  /** Applies this checkout's install over the release's, as an administrator would. */
+  async upgradeManifests(): Promise<void> {
+    await prepareForMetacontroller(this);
+    await this.kubectl(["apply", "-f", "-"], { input: await this.installManifests() });
+  }
+
+  /** Replaces the release's hooks with this checkout's, at the same address. */
+  async upgradeHooks(): Promise<void> {
+    const old = this.hooks;
+    await old.stop();
+    this.hooks = hooksDaemon(this.host, { port: Number(new URL(this.hooksUrl).port), settings: () => this.settings });
+    this.suspects[this.suspects.indexOf(old)] = this.hooks;
+    await this.hooks.start();
+  }
+
   /** Records Metacontroller's calls from now on, or from the cluster's start. */
   audit(from: "now" | "start" = "now"): Audit {
     return new Audit(this.plane.auditLog, from);
@@ -105,13 +123,15 @@ export class Cluster extends BareCluster {
     this.host = host;
     const port = await host.port();
     this.hooksUrl = `http://127.0.0.1:${port}`;
-    this.hooks = hooksDaemon(host, { port, command: this.options.hooksCommand, settings: () => this.settings });
+    const release = this.options.release ? await Release.unpack(this.options.release, host.path("release")) : undefined;
+    const command = release?.hooksCommand ?? this.options.hooksCommand;
+    this.hooks = hooksDaemon(host, { port, command, settings: () => this.settings });
     const [manifests] = await Promise.all([
-      install !== "none" && this.installManifests(),
+      install !== "none" && (release?.manifests(this.hooksUrl) ?? this.installManifests()),
       this.startApiServer(host, this.options.apiServerFlags),
       install === "process" && this.hooks.start(),
     ]);
-    await prepareForMetacontroller(this);
+    await prepareForMetacontroller(this, release?.root);
     await this.untilDefinitionsServed();
     if (manifests) await this.kubectl(["apply", "-f", "-"], { input: manifests });
     await this.options.prepare?.(this);

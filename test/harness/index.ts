@@ -2,6 +2,7 @@ import { afterAll, beforeAll, describe } from "vitest";
 import { Cluster, type ClusterOptions } from "./cluster.ts";
 import { findProgram } from "./process.ts";
 import { whyNoRealNode } from "./real-node/requirements.ts";
+import { whyNoRelease } from "./release.ts";
 import { installPackages, type Package, unobtainable } from "./tools.ts";
 
 export { refOf } from "./client.ts";
@@ -14,12 +15,14 @@ interface SuiteOptions extends ClusterOptions {
   packages?: Package[];
 }
 
-function whySkipped({ install = "process", realNode, programs = [], packages = [] }: SuiteOptions): string | undefined {
+function whySkipped(options: SuiteOptions): string | undefined {
+  const { install = "process", realNode, release, programs = [], packages = [] } = options;
   const needed = install === "process" || install === "pod" ? ["metacontroller", ...programs] : programs;
   const absent = needed.filter((name) => !findProgram(name));
   if (absent.length > 0) return `not on PATH: ${absent.join(", ")}`;
   if (unobtainable(packages).length > 0) return `not installed: ${unobtainable(packages).join(", ")}`;
-  return realNode || install === "pod" ? whyNoRealNode() : undefined;
+  if (realNode || install === "pod") return whyNoRealNode();
+  return release && whyNoRelease(release);
 }
 
 /** A suite with a cluster of its own. If this machine cannot run it, its tests are skipped and it says why. */

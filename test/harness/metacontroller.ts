@@ -1,4 +1,5 @@
 import { readFileSync } from "node:fs";
+import { join } from "node:path";
 import { packagePath } from "../../cli/package-path.ts";
 import { type Client, objectsIn } from "./client.ts";
 import type { Json } from "./connection.ts";
@@ -10,7 +11,8 @@ import { until } from "./wait.ts";
 const GROUP = "metacontroller.k8s.io";
 const ACCOUNT = { name: "metacontroller", namespace: "metacontroller" };
 
-const shipped = (path: string): Json[] => objectsIn(readFileSync(packagePath("manifests", path), "utf8"));
+const shipped = (path: string, root = packagePath()): Json[] =>
+  objectsIn(readFileSync(join(root, "manifests", path), "utf8"));
 
 /** Just enough for the API server to store the kind. Metacontroller does its own reading. */
 function schemalessDefinition(kind: string, scope: string): Json {
@@ -28,15 +30,15 @@ function schemalessDefinition(kind: string, scope: string): Json {
   };
 }
 
-/** Metacontroller's kinds, and its service account under the narrow role that we ship. */
-export async function prepareForMetacontroller(client: Client): Promise<void> {
+/** Metacontroller's kinds, and its service account under the narrow role that we ship, or that the version at `root` did. */
+export async function prepareForMetacontroller(client: Client, root?: string): Promise<void> {
   await client.apply(
     schemalessDefinition("CompositeController", "Cluster"),
     schemalessDefinition("DecoratorController", "Cluster"),
     schemalessDefinition("ControllerRevision", "Namespaced"),
     { kind: "Namespace", metadata: { name: ACCOUNT.namespace } },
     { kind: "ServiceAccount", metadata: ACCOUNT },
-    shipped("components/narrow-role/role.yaml"),
+    shipped("components/narrow-role/role.yaml", root),
     {
       kind: "ClusterRoleBinding",
       metadata: { name: "metacontroller" },
