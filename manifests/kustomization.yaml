@@ -4,6 +4,7 @@ kind: Kustomization
 resources:
   - namespaces.yaml
   - ../crds
+  - stock-summaries.yaml
   - priority-classes.yaml
   - roles.yaml
   - hooks
