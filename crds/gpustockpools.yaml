@@ -107,6 +107,50 @@ spec:
                   type: integer
                   minimum: 0
                   maximum: 2000
+                spare:
+                  description: "The most free slots to keep warm. Default: all of them."
+                  type: integer
+                  minimum: 0
+                  maximum: 2000
+                queue:
+                  description: "Who is next: Oldest, the default, or the oldest unit of the namespace that holds the fewest slots."
+                  type: string
+                  enum:
+                    - Oldest
+                    - FairShare
+                maxLifetime:
+                  description: Stops a unit this long after its pod was placed, such as 8h. Of the unit's and this, the shorter counts.
+                  type: string
+                  maxLength: 40
+                  x-kubernetes-validations:
+                    - rule: self.matches(r'^(?:([0-9]{1,6}(?:\.[0-9]{1,3})?)h)?(?:([0-9]{1,6}(?:\.[0-9]{1,3})?)m)?(?:([0-9]{1,6}(?:\.[0-9]{1,3})?)s)?$')
+                      message: must be hours, minutes and seconds, such as 8h, 1h30m or 45s; for 7d write 168h
+                    - rule: self != '' && (!self.matches(r'^(?:([0-9]{1,6}(?:\.[0-9]{1,3})?)h)?(?:([0-9]{1,6}(?:\.[0-9]{1,3})?)m)?(?:([0-9]{1,6}(?:\.[0-9]{1,3})?)s)?$') || duration(self) >= duration('1s'))
+                      message: must be at least 1s; for no limit, remove the field
+                idle:
+                  description: Stops units whose GPUs are idle.
+                  type: object
+                  properties:
+                    after:
+                      description: How long all of a unit's GPUs may be idle, such as 30m. Of the pool's and the unit's, the shorter counts.
+                      type: string
+                      maxLength: 40
+                      x-kubernetes-validations:
+                        - rule: self.matches(r'^(?:([0-9]{1,6}(?:\.[0-9]{1,3})?)h)?(?:([0-9]{1,6}(?:\.[0-9]{1,3})?)m)?(?:([0-9]{1,6}(?:\.[0-9]{1,3})?)s)?$')
+                          message: must be hours, minutes and seconds, such as 8h, 1h30m or 45s; for 7d write 168h
+                        - rule: self != '' && (!self.matches(r'^(?:([0-9]{1,6}(?:\.[0-9]{1,3})?)h)?(?:([0-9]{1,6}(?:\.[0-9]{1,3})?)m)?(?:([0-9]{1,6}(?:\.[0-9]{1,3})?)s)?$') || duration(self) >= duration('1s'))
+                          message: must be at least 1s; for no limit, remove the field
+                    belowPercent:
+                      description: "A GPU that is used less than this is idle. Default: 5."
+                      type: integer
+                      minimum: 1
+                      maximum: 100
+                    when:
+                      description: "Always, the default, or WhenWaiting: only as many as there are units in the queue, longest idle first."
+                      type: string
+                      enum:
+                        - Always
+                        - WhenWaiting
                 gpu:
                   description: The GPUs of one slot. Left out, a slot has none.
                   type: integer

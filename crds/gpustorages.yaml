@@ -211,6 +211,24 @@ spec:
                       x-kubernetes-validations:
                         - rule: self.matches(r'^[a-z0-9]([-a-z0-9]*[a-z0-9])?$')
                           message: must be at most 63 lower-case letters, digits and '-', with a letter or digit at each end, such as my-model
+                    copyMethod:
+                      description: "How `fromStorageName` is copied: Files, the default, by a Job, or Clone, by the CSI driver."
+                      type: string
+                      enum:
+                        - Files
+                        - Clone
+                    fromSnapshot:
+                      description: A VolumeSnapshot in this namespace to start from.
+                      type: string
+                      maxLength: 253
+                      x-kubernetes-validations:
+                        - rule: self.matches(r'^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$')
+                          message: "must be an object's name: lower-case letters, digits, '-' and '.', with a letter or digit at each end"
+                    retries:
+                      description: "Further attempts before the prepare has failed; an eviction or a drain is not one. Default: 0."
+                      type: integer
+                      minimum: 0
+                      maximum: 100
                     memory:
                       description: "The Job's memory limit. Default: 2Gi."
                       anyOf:
@@ -221,6 +239,40 @@ spec:
                       x-kubernetes-validations:
                         - rule: (type(self) == int || self.matches(r'^\+?([0-9]+\.?[0-9]*|\.[0-9]+)([KMGTPE]i|[numkMGTPE]|[eE][+-]?[0-9]{1,2})?$')) && !quantity(string(self)).isLessThan(quantity('1Mi')) && !quantity(string(self)).isGreaterThan(quantity('1Ei'))
                           message: must be a size from 1Mi to 1Ei, such as 512Mi or 16Gi (not GB, and not m)
+                    resources:
+                      description: The size of the Job's pod.
+                      type: object
+                      properties:
+                        cpu:
+                          description: Its CPU cores.
+                          anyOf:
+                            - type: integer
+                            - type: string
+                          x-kubernetes-int-or-string: true
+                          maxLength: 64
+                          x-kubernetes-validations:
+                            - rule: (type(self) == int || self.matches(r'^\+?([0-9]+\.?[0-9]*|\.[0-9]+)([KMGTPE]i|[numkMGTPE]|[eE][+-]?[0-9]{1,2})?$')) && !quantity(string(self)).isLessThan(quantity('0')) && !quantity(string(self)).isGreaterThan(quantity('1M'))
+                              message: must be a number of cores, such as 4, "0.5" or 500m
+                        memory:
+                          description: Its memory, in place of `prepare.memory`.
+                          anyOf:
+                            - type: integer
+                            - type: string
+                          x-kubernetes-int-or-string: true
+                          maxLength: 64
+                          x-kubernetes-validations:
+                            - rule: (type(self) == int || self.matches(r'^\+?([0-9]+\.?[0-9]*|\.[0-9]+)([KMGTPE]i|[numkMGTPE]|[eE][+-]?[0-9]{1,2})?$')) && !quantity(string(self)).isLessThan(quantity('1Mi')) && !quantity(string(self)).isGreaterThan(quantity('1Ei'))
+                              message: must be a size from 1Mi to 1Ei, such as 512Mi or 16Gi (not GB, and not m)
+                        ephemeralStorage:
+                          description: Its scratch disk.
+                          anyOf:
+                            - type: integer
+                            - type: string
+                          x-kubernetes-int-or-string: true
+                          maxLength: 64
+                          x-kubernetes-validations:
+                            - rule: (type(self) == int || self.matches(r'^\+?([0-9]+\.?[0-9]*|\.[0-9]+)([KMGTPE]i|[numkMGTPE]|[eE][+-]?[0-9]{1,2})?$')) && !quantity(string(self)).isLessThan(quantity('1Mi')) && !quantity(string(self)).isGreaterThan(quantity('1Ei'))
+                              message: must be a size from 1Mi to 1Ei, such as 512Mi or 16Gi (not GB, and not m)
                     imagePullSecrets:
                       description: Secrets for pulling the Job's image.
                       maxItems: 16
@@ -244,6 +296,15 @@ spec:
                     - rule: has(self.fromImage) || ((!has(self.command) || size(self.command) == 0) && (!has(self.args) || size(self.args) == 0) && (!has(self.envs) || size(self.envs) == 0))
                       message: is needed to run command, args and envs; name an image, or remove them
                       fieldPath: .fromImage
+                    - rule: "!has(self.fromSnapshot) || !has(self.fromImage) && !has(self.fromStorageName)"
+                      message: cannot go with fromImage or fromStorageName; keep one source
+                      fieldPath: .fromSnapshot
+                    - rule: "!has(self.copyMethod) || has(self.fromStorageName)"
+                      message: says how fromStorageName is copied; name that storage, or remove this
+                      fieldPath: .copyMethod
+                    - rule: "!has(self.memory) || !has(self.resources) || !has(self.resources.memory)"
+                      message: cannot go with resources.memory; remove one of the two
+                      fieldPath: .memory
                 accessor:
                   description: A read-only file browser on port 5000, under `/storage/<namespace>/<name>/`.
                   type: object

@@ -323,6 +323,8 @@ spec:
                             x-kubernetes-validations:
                               - rule: self.matches(r'^([-_A-Za-z][-._A-Za-z0-9]*)?$')
                                 message: must be letters, digits, '_', '-' and '.', and start with a letter or '_'
+                              - rule: self == '' || !'NVIDIA_VISIBLE_DEVICES'.startsWith(self)
+                                message: could spell NVIDIA_VISIBLE_DEVICES, which would expose GPUs that belong to others; choose another prefix
                           secretRef:
                             description: Makes a variable of each key of a Secret.
                             type: object
@@ -1269,6 +1271,33 @@ spec:
                   x-kubernetes-validations:
                     - rule: self.matches(r'^(?:(?:\d\d[2468][048]|\d\d[13579][26]|\d\d0[48]|[02468][048]00|[13579][26]00)-02-29|\d{4}-(?:(?:0[13578]|1[02])-(?:0[1-9]|[12]\d|3[01])|(?:0[469]|11)-(?:0[1-9]|[12]\d|30)|(?:02)-(?:0[1-9]|1\d|2[0-8])))T(?:(?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d(?:\.\d+)?(?:Z|([+-](?:[01]\d|2[0-3]):[0-5]\d)))$')
                       message: must be a date and time with its zone, such as 2030-01-31T18:00:00Z
+                maxLifetime:
+                  description: Stops the unit this long after its pod was placed, such as 8h. Of the pool's and this, the shorter counts.
+                  type: string
+                  maxLength: 40
+                  x-kubernetes-validations:
+                    - rule: self.matches(r'^(?:([0-9]{1,6}(?:\.[0-9]{1,3})?)h)?(?:([0-9]{1,6}(?:\.[0-9]{1,3})?)m)?(?:([0-9]{1,6}(?:\.[0-9]{1,3})?)s)?$')
+                      message: must be hours, minutes and seconds, such as 8h, 1h30m or 45s; for 7d write 168h
+                    - rule: self != '' && (!self.matches(r'^(?:([0-9]{1,6}(?:\.[0-9]{1,3})?)h)?(?:([0-9]{1,6}(?:\.[0-9]{1,3})?)m)?(?:([0-9]{1,6}(?:\.[0-9]{1,3})?)s)?$') || duration(self) >= duration('1s'))
+                      message: must be at least 1s; for no limit, remove the field
+                idle:
+                  description: Stops the unit when its GPUs are idle.
+                  type: object
+                  properties:
+                    after:
+                      description: How long all of a unit's GPUs may be idle, such as 30m. Of the pool's and the unit's, the shorter counts.
+                      type: string
+                      maxLength: 40
+                      x-kubernetes-validations:
+                        - rule: self.matches(r'^(?:([0-9]{1,6}(?:\.[0-9]{1,3})?)h)?(?:([0-9]{1,6}(?:\.[0-9]{1,3})?)m)?(?:([0-9]{1,6}(?:\.[0-9]{1,3})?)s)?$')
+                          message: must be hours, minutes and seconds, such as 8h, 1h30m or 45s; for 7d write 168h
+                        - rule: self != '' && (!self.matches(r'^(?:([0-9]{1,6}(?:\.[0-9]{1,3})?)h)?(?:([0-9]{1,6}(?:\.[0-9]{1,3})?)m)?(?:([0-9]{1,6}(?:\.[0-9]{1,3})?)s)?$') || duration(self) >= duration('1s'))
+                          message: must be at least 1s; for no limit, remove the field
+                    belowPercent:
+                      description: "A GPU that is used less than this is idle. Default: 5."
+                      type: integer
+                      minimum: 1
+                      maximum: 100
                 shmSize:
                   description: "The size of /dev/shm, which counts as memory. Default: half of the memory."
                   anyOf:
@@ -2240,6 +2269,8 @@ spec:
                               x-kubernetes-validations:
                                 - rule: self.matches(r'^([-_A-Za-z][-._A-Za-z0-9]*)?$')
                                   message: must be letters, digits, '_', '-' and '.', and start with a letter or '_'
+                                - rule: self == '' || !'NVIDIA_VISIBLE_DEVICES'.startsWith(self)
+                                  message: could spell NVIDIA_VISIBLE_DEVICES, which would expose GPUs that belong to others; choose another prefix
                             secretRef:
                               description: Makes a variable of each key of a Secret.
                               type: object
@@ -3215,6 +3246,10 @@ spec:
                     accessCommand:
                       description: The command that logs in.
                       type: string
+                stopsAt:
+                  description: When `maxLifetime` or `idle` will stop the unit.
+                  type: string
+                  format: date-time
                 run:
                   description: The run of a unit whose `restartPolicy` is OnFailure or Never.
                   type: object
@@ -3254,7 +3289,7 @@ spec:
                       type: string
                       format: date-time
                 conditions:
-                  description: The conditions Ready and SSHReady, and Complete or Failed once a run has ended.
+                  description: The conditions Ready, SSHReady and Idle, and Complete or Failed once a run has ended.
                   type: array
                   items:
                     type: object

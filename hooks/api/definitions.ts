@@ -11,7 +11,7 @@ import {
   storageSchema,
   storageStatusSchema,
 } from "./storage.ts";
-import { UNIT_REASONS, unitSchema, unitStatusSchema } from "./unit.ts";
+import { IDLE_REASONS, UNIT_REASONS, unitSchema, unitStatusSchema } from "./unit.ts";
 
 interface PrinterColumn {
   name: string;
@@ -78,7 +78,13 @@ export const DEFINITIONS: Record<Kind, Definition> = {
     shortNames: ["gpuu", "gu"],
     schema: unitSchema,
     status: unitStatusSchema,
-    reasons: { Ready: UNIT_REASONS, SSHReady: SSH_REASONS, Complete: ["Completed"], Failed: ["RunFailed"] },
+    reasons: {
+      Ready: UNIT_REASONS,
+      SSHReady: SSH_REASONS,
+      Complete: ["Completed"],
+      Failed: ["RunFailed"],
+      Idle: IDLE_REASONS,
+    },
     columns: columnsAround(
       column("Spec", ".spec.specName"),
       column("Source", ".status.source"),

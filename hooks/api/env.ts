@@ -83,7 +83,12 @@ const allOf = (kind: string) =>
 
 const envSource = withRules(
   z.strictObject({
-    prefix: text(new RegExp(`^(${NAME})?$`), 253, NAME_FIX)
+    prefix: withRules(text(new RegExp(`^(${NAME})?$`), 253, NAME_FIX), {
+      rule: "self == '' || !'NVIDIA_VISIBLE_DEVICES'.startsWith(self)",
+      holds: (self) => self === "" || !"NVIDIA_VISIBLE_DEVICES".startsWith(self),
+      message:
+        "could spell NVIDIA_VISIBLE_DEVICES, which would expose GPUs that belong to others; choose another prefix",
+    })
       .optional()
       .describe("Put before each variable's name."),
     secretRef: allOf("Secret"),

@@ -1,4 +1,6 @@
 import { z } from "zod";
+import { omitEmpty } from "./canonical.ts";
+import { duration, idleFields } from "./lifetime.ts";
 import { type Parsed, parentSchema } from "./parent.ts";
 import { DEFAULT_GPU_RESOURCE, gpuType, imagePullSecrets, nodeSelector, tolerations } from "./placement.ts";
 import { immutable, withRules } from "./rules.ts";
@@ -21,6 +23,28 @@ export const poolSpecSchema = withRules(
   z.strictObject({
     specName: specName.describe("The flavour that units ask for: free text, such as g1.1. Immutable."),
     replicas: z.int().min(0).max(2000).default(1).describe("The number of slots, free and taken together."),
+    spare: z.int().min(0).max(2000).optional().describe("The most free slots to keep warm. Default: all of them."),
+    queue: z
+      .enum(["Oldest", "FairShare"])
+      .optional()
+      .describe("Who is next: Oldest, the default, or the oldest unit of the namespace that holds the fewest slots."),
+    maxLifetime: duration
+      .optional()
+      .describe(
+        "Stops a unit this long after its pod was placed, such as 8h. Of the unit's and this, the shorter counts.",
+      ),
+    idle: z
+      .strictObject({
+        ...idleFields,
+        when: z
+          .enum(["Always", "WhenWaiting"])
+          .optional()
+          .describe(
+            "Always, the default, or WhenWaiting: only as many as there are units in the queue, longest idle first.",
+          ),
+      })
+      .optional()
+      .describe("Stops units whose GPUs are idle."),
     gpu: gpuCount.optional().describe("The GPUs of one slot. Left out, a slot has none."),
     memory: bytes.optional().describe("The memory of one slot, such as 16Gi."),
     cpu: cores.optional().describe('The CPU cores of one slot, such as 4, "0.5" or 500m.'),
@@ -41,7 +65,9 @@ export const poolSpecSchema = withRules(
     imagePullSecrets: imagePullSecrets.describe("Secrets for pulling the placeholders' image."),
   }),
   immutable("specName", "create another pool for the new name"),
-).describe("The size, number and placement of the pool's slots.");
+)
+  .overwrite((spec) => omitEmpty(spec, ["idle"]))
+  .describe("The size, number and placement of the pool's slots.");
 
 export const poolStatusSchema = z.object({
   phase: z

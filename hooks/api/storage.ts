@@ -1,9 +1,10 @@
 import { z } from "zod";
+import { omitEmpty } from "./canonical.ts";
 import { envs } from "./env.ts";
 import { type Parsed, parentSchema } from "./parent.ts";
 import { imagePullSecrets, nodeSelector, tolerations } from "./placement.ts";
 import { immutable, withRules } from "./rules.ts";
-import { bytes, celQuantity, dnsLabel, image, objectName } from "./scalars.ts";
+import { bytes, celQuantity, cores, dnsLabel, image, objectName } from "./scalars.ts";
 import { commonStatus } from "./status.ts";
 import { words } from "./template.ts";
 
@@ -41,7 +42,26 @@ const prepare = withRules(
     args: words.describe("Replaces that image's arguments."),
     envs: envs.default([]).describe("That Job's environment variables, in order."),
     fromStorageName: dnsLabel.optional().describe("A GPUStorage in this namespace to copy, in place of `fromImage`."),
+    copyMethod: z
+      .enum(["Files", "Clone"])
+      .optional()
+      .describe("How `fromStorageName` is copied: Files, the default, by a Job, or Clone, by the CSI driver."),
+    fromSnapshot: objectName.optional().describe("A VolumeSnapshot in this namespace to start from."),
+    retries: z
+      .int()
+      .min(0)
+      .max(100)
+      .optional()
+      .describe("Further attempts before the prepare has failed; an eviction or a drain is not one. Default: 0."),
     memory: bytes.optional().describe("The Job's memory limit. Default: 2Gi."),
+    resources: z
+      .strictObject({
+        cpu: cores.optional().describe("Its CPU cores."),
+        memory: bytes.optional().describe("Its memory, in place of `prepare.memory`."),
+        ephemeralStorage: bytes.optional().describe("Its scratch disk."),
+      })
+      .optional()
+      .describe("The size of the Job's pod."),
     imagePullSecrets: imagePullSecrets.describe("Secrets for pulling the Job's image."),
   }),
   {
@@ -56,7 +76,25 @@ const prepare = withRules(
     message: "is needed to run command, args and envs; name an image, or remove them",
     fieldPath: ".fromImage",
   },
-);
+  {
+    rule: "!has(self.fromSnapshot) || !has(self.fromImage) && !has(self.fromStorageName)",
+    holds: (self) => !self.fromSnapshot || (!self.fromImage && !self.fromStorageName),
+    message: "cannot go with fromImage or fromStorageName; keep one source",
+    fieldPath: ".fromSnapshot",
+  },
+  {
+    rule: "!has(self.copyMethod) || has(self.fromStorageName)",
+    holds: (self) => !self.copyMethod || self.fromStorageName !== undefined,
+    message: "says how fromStorageName is copied; name that storage, or remove this",
+    fieldPath: ".copyMethod",
+  },
+  {
+    rule: "!has(self.memory) || !has(self.resources) || !has(self.resources.memory)",
+    holds: (self) => !self.memory || !self.resources?.memory,
+    message: "cannot go with resources.memory; remove one of the two",
+    fieldPath: ".memory",
+  },
+).overwrite((self) => omitEmpty(self, ["resources"]));
 
 export const storageSpecSchema = withRules(
   z.strictObject({
@@ -71,7 +109,7 @@ export const storageSpecSchema = withRules(
     prepare: prepare
       .optional()
       // Go clients send an empty object for a block that is left out.
-      .overwrite((self) => (self?.fromImage || self?.fromStorageName ? self : undefined))
+      .overwrite((self) => (self?.fromImage || self?.fromStorageName || self?.fromSnapshot ? self : undefined))
       .describe("Fills the volume once. After a success, no change here touches the data again."),
     accessor: z
       .strictObject({ enabled: z.boolean().default(false).describe("Runs the file browser.") })

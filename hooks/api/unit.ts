@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { omitEmpty } from "./canonical.ts";
+import { duration, idleFields } from "./lifetime.ts";
 import { storageMounts } from "./mounts.ts";
 import { type Parsed, parentSchema } from "./parent.ts";
 import { DEFAULT_GPU_RESOURCE, gpuType, imagePullSecrets, nodeSelector, tolerations } from "./placement.ts";
@@ -28,7 +29,11 @@ export const UNIT_REASONS = [
   "RunFailed",
   "DeploymentSyncFailed",
   "ServiceSyncFailed",
+  "ReferenceNotReady",
+  "Idle",
 ] as const;
+
+export const IDLE_REASONS = ["GPUsIdle", "GPUsInUse", "UsageUnknown"] as const;
 
 const access = z.strictObject({
   primaryPort: z
@@ -66,6 +71,12 @@ const unitFields = z.strictObject({
   )
     .optional()
     .describe("When to stop the unit as `suspend` does. Remove it, or move it on, to start again."),
+  maxLifetime: duration
+    .optional()
+    .describe(
+      "Stops the unit this long after its pod was placed, such as 8h. Of the pool's and this, the shorter counts.",
+    ),
+  idle: z.strictObject(idleFields).optional().describe("Stops the unit when its GPUs are idle."),
   shmSize: bytes.optional().describe("The size of /dev/shm, which counts as memory. Default: half of the memory."),
   runAsUser: int32.optional().describe("The workload's user ID. Default: the image's."),
   imagePullSecrets: imagePullSecrets.describe("Secrets for pulling the unit's images."),
@@ -111,7 +122,10 @@ export const unitSpecSchema = withRules(
   ...POD_RULES,
 )
   .overwrite((spec) =>
-    omitEmpty({ ...spec, restartPolicy: isRun(spec) ? spec.restartPolicy : undefined }, Object.keys(podFields)),
+    omitEmpty({ ...spec, restartPolicy: isRun(spec) ? spec.restartPolicy : undefined }, [
+      ...Object.keys(podFields),
+      "idle",
+    ]),
   )
   .describe("What the unit runs, and what it needs.");
 
@@ -127,6 +141,7 @@ export const unitStatusSchema = z.object({
   slot: z.int().optional().describe("The index of that slot."),
   nodeName: z.string().optional().describe("The node that the unit runs on."),
   ssh: sshStatusSchema.optional().describe("How to log in."),
+  stopsAt: time.optional().describe("When `maxLifetime` or `idle` will stop the unit."),
   run: z
     .object({
       jobName: z.string().optional().describe("The run's Job, for `kubectl logs job/NAME`."),
@@ -146,7 +161,7 @@ export const unitStatusSchema = z.object({
     })
     .optional()
     .describe("The last crash or eviction. It stays after the unit has recovered."),
-  ...commonStatus("The conditions Ready and SSHReady, and Complete or Failed once a run has ended."),
+  ...commonStatus("The conditions Ready, SSHReady and Idle, and Complete or Failed once a run has ended."),
 });
 
 export const unitSchema = parentSchema(unitSpecSchema);

@@ -19,6 +19,7 @@ export const EMPTY_FIELDS = {
   supplementalGroups: [],
   affinity: { nodeAffinity: { preferredDuringSchedulingIgnoredDuringExecution: [] } },
   requests: {},
+  idle: {},
 };
 
 /** Every field that is pasted into a pod, with spellings that the API server would not store as they are. */

@@ -45,6 +45,18 @@ export const ACCEPTED: Record<string, Sample> = {
   "an expiry with an offset, on a leap day": unit({ expiresAt: "2032-02-29T18:00:00.5+02:00" }),
   "empty blocks, as Go clients send them": storage({ prepare: {}, accessor: {} }),
   "a copy": storage({ prepare: { fromStorageName: "other", args: [] }, accessMode: "ReadWriteMany" }),
+  "a pool that gives back what is not used": pool({
+    spare: 0,
+    queue: "FairShare",
+    maxLifetime: "1h30m",
+    idle: { after: "0.5h", belowPercent: 10, when: "WhenWaiting" },
+  }),
+  "the longest and the shortest duration": unit({ maxLifetime: "999999.999h999999m999999s", idle: { after: "1s" } }),
+  "a clone": storage({ prepare: { fromStorageName: "other", copyMethod: "Clone" } }),
+  "a snapshot": storage({ prepare: { fromSnapshot: "nightly.1" } }),
+  "a prepare with retries and a size": storage({
+    prepare: { fromImage: "a", retries: 3, resources: { cpu: 2, memory: "8Gi", ephemeralStorage: "20Gi" } },
+  }),
   "every list full, within the rules' budget at run time": unit({
     template: {
       envs: many(512, (i) => ({ name: `${"V".repeat(240)}${i}`, value: "x" })),
@@ -217,6 +229,24 @@ export const REFUSED: Record<string, Refusal> = {
     "spec.prepare.fromStorageName",
     "remove one",
   ],
+  "a snapshot and an image": [
+    storage({ prepare: { fromSnapshot: "a", fromImage: "b" } }),
+    "spec.prepare.fromSnapshot",
+    "keep one",
+  ],
+  "a way to copy nothing": [
+    storage({ prepare: { copyMethod: "Clone" } }),
+    "spec.prepare.copyMethod",
+    "name that storage",
+  ],
+  "a prepare's memory twice": [
+    storage({ prepare: { fromImage: "a", memory: "1Gi", resources: { memory: "1Gi" } } }),
+    "spec.prepare.memory",
+    "remove one",
+  ],
+  "a lifetime in days": [pool({ maxLifetime: "7d" }), "spec.maxLifetime", "write 168h"],
+  "a lifetime of nothing": [unit({ maxLifetime: "0h0.5s" }), "spec.maxLifetime", "at least 1s"],
+  "an empty duration": [unit({ idle: { after: "" } }), "spec.idle.after", "at least 1s"],
   "a command with no image": [storage({ prepare: { command: ["sh"] } }), "spec.prepare.fromImage", "name an image"],
   "a copy of itself": [storage({ prepare: { fromStorageName: "sample" } }), "spec.prepare.fromStorageName", "itself"],
   "an access mode that we lack": [storage({ accessMode: "ReadOnlyMany" }), "spec.accessMode"],

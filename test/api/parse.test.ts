@@ -1,4 +1,5 @@
 import { describe, expect, it } from "vitest";
+import { secondsOf } from "../../hooks/api/lifetime.ts";
 import { EMPTY_FIELDS } from "./accepted-workloads.ts";
 import { ACCEPTED, REFUSED } from "./cases.ts";
 import { pool, storage, unit } from "./samples.ts";
@@ -15,6 +16,10 @@ describe("the hooks and validate", () => {
       expect(complaint).toContain(words);
     }
   });
+});
+
+it("reads a duration as Go does", () => {
+  expect(["8h", "1h30m", "45s", "1.5m", "90m1s"].map(secondsOf)).toEqual([28800, 5400, 45, 90, 5401]);
 });
 
 describe("a parsed spec", () => {
@@ -77,6 +82,11 @@ describe("a parsed spec", () => {
 
   it("takes an empty prepare for none", () => {
     expect(parsed(storage({ prepare: {} })).value.spec.prepare).toBeUndefined();
+  });
+
+  it("keeps a prepare that only names a snapshot", () => {
+    const { prepare } = parsed(storage({ prepare: { fromSnapshot: "a", resources: {} } })).value.spec;
+    expect(prepare).toEqual({ fromSnapshot: "a", command: [], args: [], envs: [], imagePullSecrets: [] });
   });
 
   it("passes over the fields of a newer CRD", () => {

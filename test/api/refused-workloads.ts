@@ -44,6 +44,11 @@ const ESCAPES: Record<string, Refusal> = {
     "envs[0].name",
     "belong to others",
   ],
+  "a prefix that could spell NVIDIA_VISIBLE_DEVICES": [
+    template({ envFrom: [{ prefix: "NVIDIA_", secretRef: { name: "a" } }] }),
+    "envFrom[0].prefix",
+    "belong to others",
+  ],
   "a storage's PVC as a volume": [
     unit({ ...work, volumes: [{ name: "v", persistentVolumeClaim: { claimName: "work" } }] }),
     "spec.volumes",
