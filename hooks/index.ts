@@ -18,6 +18,7 @@ export type {
   SyncResponse,
 } from "./kube/protocol.ts";
 export { defaultSettings, type Settings } from "./kube/settings.ts";
+export { type GpuUsage, type Idleness, idleness, steadyUsage } from "./kube/usage.ts";
 export { poolHooks } from "./pool/sync.ts";
 export { type AppOptions, createApp } from "./server/app.ts";
 export { type RunningServer, type ServerOptions, startServer } from "./server/start.ts";

@@ -1,5 +1,6 @@
 import type * as kube from "./objects.ts";
 import type { Settings } from "./settings.ts";
+import type { GpuUsage } from "./usage.ts";
 
 /** Objects by `Kind.apiVersion`, then by `namespace/name`, as Metacontroller's v2 hooks send them. */
 export type ObjectMap = Record<string, Record<string, kube.KubeObject> | undefined>;
@@ -47,6 +48,8 @@ export interface HookContext {
   now: Date;
   settings: Settings;
   randomBytes: (count: number) => Uint8Array;
+  /** Absent unless the server is set to read it. */
+  usage?: GpuUsage;
 }
 
 export interface Hooks {
