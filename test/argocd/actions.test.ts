@@ -16,9 +16,11 @@ function act(cluster, kind, name, action) {
 it.each(STATUSES)("$title offers the actions that would do something", ({ object }) => {
   const { kind, spec, status } = object;
   const whileStopped = spec.suspend ? ["resume"] : ["resume", "suspend"];
+  const finished = status.conditions.some(({ reason }) => ["Completed", "RunFailed"].includes(reason));
+  const otherwise = finished ? ["restart"] : ["restart", "suspend"];
   const expected = {
     GPUStockPool: [],
-    GPUUnit: status.phase === "Suspended" ? whileStopped : ["restart", "suspend"],
+    GPUUnit: status.phase === "Suspended" ? whileStopped : otherwise,
     GPUStorage: status.prepare?.recoveryPhase === "Required" ? ["recover"] : [],
   };
   expect(Object.keys(actionsOn(object)).sort()).toEqual(expected[kind]);
@@ -38,6 +40,19 @@ it("resume starts a unit that has expired", () => {
   const cluster = clusterWith(aPool("pool"), aUnit("unit", { expiresAt: "2020-01-01T00:00:00Z" }));
   act(cluster, "GPUUnit", "unit", "resume");
   expect(cluster.unit("unit").reason).toBe("UnitReady");
+});
+
+it.each([
+  ["Idle", "2030-01-01T13:00:00Z", { woken: true, expiryKept: true }],
+  ["Expired", "2030-01-02T12:00:00Z", { woken: true, expiryKept: true }],
+  ["Expired", "2030-01-02T01:00:00+14:00", { woken: true, expiryKept: false }],
+  ["Suspended", "2030-01-01T13:00:00Z", { woken: false, expiryKept: true }],
+])("resume, at noon on a unit that says %s and expires at %s, gives %j", (reason, expiresAt, expected) => {
+  const status = { phase: "Suspended", observedGeneration: 1, conditions: [{ type: "Ready", reason }] };
+  const unit = { kind: "GPUUnit", metadata: { generation: 1 }, spec: { expiresAt }, status };
+  const { metadata, spec } = actionsOn(unit, new Date("2030-01-01T12:00:00Z")).resume;
+  const woken = metadata.annotations?.["runtime.lokiwager.io/restarted-at"] === "2030-01-01T12:00:00Z";
+  expect({ woken, expiryKept: "expiresAt" in spec }).toEqual(expected);
 });
 
 it("restart replaces the pod", () => {

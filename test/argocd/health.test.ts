@@ -3,10 +3,12 @@ import { STATUSES } from "../api/statuses.ts";
 import { healthOf, runLua } from "./argo.ts";
 
 const HEALTH_BY_REASON = {
-  Healthy: "DeploymentReady ScaledToZero UnitReady Suspended Expired StorageReady WaitingForFirstConsumer",
-  Degraded: "InvalidSpec PodStartupFailed SpecNameTaken StorageClaimLost ClaimNotOwned StoragePrepareFailed",
+  Healthy: `DeploymentReady ScaledToZero UnitReady Completed Suspended Expired Idle StorageReady
+    WaitingForFirstConsumer`,
+  Degraded: `InvalidSpec PodStartupFailed RunFailed DeploymentSyncFailed ServiceSyncFailed SpecNameTaken
+    StorageClaimLost ClaimNotOwned StoragePrepareFailed`,
   Progressing: `DeploymentProgressing Unschedulable UnitProgressing StockNotReady StorageNotReady StorageInUse NoSuchSpec
-    NoSlotFits QuotaExceeded StoragePending StoragePreparePending StoragePrepareRunning`,
+    NoSlotFits QuotaExceeded ReferenceNotReady NodeUnavailable StoragePending StoragePreparePending StoragePrepareRunning`,
 };
 const BROKEN_PARTS = ["UnitSSHFailed", "StorageAccessorFailed", "StorageResizeRefused"];
 
@@ -25,6 +27,19 @@ it.each(STATUSES)("$title has its health and our message, and never holds a wave
 
   expect(healthOf(object, after(object, 0))).toEqual({ status, message: `${reason}: ${message}` });
   expect(healthAfter(object, 86_400)).toBe(status === "Healthy" ? "Healthy" : "Degraded");
+});
+
+it.each([
+  ["Succeeded", "Completed", 86_400, "Healthy"],
+  ["Failed", "RunFailed", 0, "Degraded"],
+  ["Suspended", "Idle", 86_400, "Healthy"],
+  ["Pending", "ReferenceNotReady", 60, "Progressing"],
+  ["Pending", "ReferenceNotReady", 61, "Degraded"],
+])("a unit that is %s with the reason %s is, %i s later, %s", (phase, reason, seconds, health) => {
+  const object = saying("Suspended");
+  object.status.phase = phase;
+  readyOf(object).reason = reason;
+  expect(healthAfter(object, seconds)).toBe(health);
 });
 
 describe("a status of an older spec", () => {

@@ -13,9 +13,9 @@ data:
     local DEADLINE = 1800
     local DEADLINE_ANNOTATION = "runtime.lokiwager.io/progress-deadline-seconds"
     -- These need a person, unless another object of the same sync cures them.
-    local SHORT_DEADLINES = { NoSuchSpec = 60, NoSlotFits = 60, QuotaExceeded = 60 }
+    local SHORT_DEADLINES = { NoSuchSpec = 60, NoSlotFits = 60, QuotaExceeded = 60, ReferenceNotReady = 60 }
 
-    local AT_REST = { Ready = true, Empty = true, Suspended = true }
+    local AT_REST = { Ready = true, Empty = true, Suspended = true, Succeeded = true }
     local BROKEN_PARTS = { UnitSSHFailed = true, StorageAccessorFailed = true, StorageResizeRefused = true }
 
     local status = obj.status or {}
@@ -81,9 +81,9 @@ data:
     local DEADLINE = 1800
     local DEADLINE_ANNOTATION = "runtime.lokiwager.io/progress-deadline-seconds"
     -- These need a person, unless another object of the same sync cures them.
-    local SHORT_DEADLINES = { NoSuchSpec = 60, NoSlotFits = 60, QuotaExceeded = 60 }
+    local SHORT_DEADLINES = { NoSuchSpec = 60, NoSlotFits = 60, QuotaExceeded = 60, ReferenceNotReady = 60 }
 
-    local AT_REST = { Ready = true, Empty = true, Suspended = true }
+    local AT_REST = { Ready = true, Empty = true, Suspended = true, Succeeded = true }
     local BROKEN_PARTS = { UnitSSHFailed = true, StorageAccessorFailed = true, StorageResizeRefused = true }
 
     local status = obj.status or {}
@@ -149,9 +149,9 @@ data:
     local DEADLINE = 1800
     local DEADLINE_ANNOTATION = "runtime.lokiwager.io/progress-deadline-seconds"
     -- These need a person, unless another object of the same sync cures them.
-    local SHORT_DEADLINES = { NoSuchSpec = 60, NoSlotFits = 60, QuotaExceeded = 60 }
+    local SHORT_DEADLINES = { NoSuchSpec = 60, NoSlotFits = 60, QuotaExceeded = 60, ReferenceNotReady = 60 }
 
-    local AT_REST = { Ready = true, Empty = true, Suspended = true }
+    local AT_REST = { Ready = true, Empty = true, Suspended = true, Succeeded = true }
     local BROKEN_PARTS = { UnitSSHFailed = true, StorageAccessorFailed = true, StorageResizeRefused = true }
 
     local status = obj.status or {}
@@ -210,9 +210,14 @@ data:
     return { status = "Healthy", message = describe(ready) }
   resource.customizations.actions.runtime.lokiwager.io_GPUUnit: |
     discovery.lua: |
-      local stopped = obj.spec.suspend == true or (obj.status or {}).phase == "Suspended"
+      local status = obj.status or {}
+      local stopped = obj.spec.suspend == true or status.phase == "Suspended"
+      local finished = false
+      for _, condition in ipairs(status.conditions or {}) do
+        if condition.reason == "Completed" or condition.reason == "RunFailed" then finished = true end
+      end
       return {
-        suspend = { disabled = obj.spec.suspend == true },
+        suspend = { disabled = obj.spec.suspend == true or finished },
         resume = { disabled = not stopped },
         restart = { disabled = stopped },
       }
@@ -223,13 +228,25 @@ data:
           return obj
       - name: resume
         action.lua: |
-          obj.spec.suspend = false
-          -- An expiry that has not come yet stays.
-          for _, condition in ipairs((obj.status or {}).conditions or {}) do
-            if condition.reason == "Expired" and obj.status.observedGeneration == obj.metadata.generation then
-              obj.spec.expiresAt = nil
-            end
+          local os = require("os")
+
+          local status = obj.status or {}
+          local reason
+          for _, condition in ipairs(status.conditions or {}) do
+            if condition.type == "Ready" and status.observedGeneration == obj.metadata.generation then reason = condition.reason end
           end
+
+          obj.spec.suspend = false
+          if reason == "Idle" or reason == "Expired" then
+            obj.metadata.annotations = obj.metadata.annotations or {}
+            obj.metadata.annotations["runtime.lokiwager.io/restarted-at"] = os.date("!%Y-%m-%dT%H:%M:%SZ")
+          end
+
+          -- Expired may also come from maxLifetime, and then a later expiry stays. A script cannot parse the expiry's
+          -- time zone, so "later" means later in every zone. Given a time, Argo CD's os.date prints local time.
+          local zone = os.time(os.date("*t")) - os.time(os.date("!*t"))
+          local latestClock = os.date("%Y-%m-%dT%H:%M:%SZ", os.time() - zone + 14 * 3600)
+          if reason == "Expired" and (obj.spec.expiresAt or "") <= latestClock then obj.spec.expiresAt = nil end
           return obj
       - name: restart
         action.lua: |

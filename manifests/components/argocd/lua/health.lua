@@ -6,9 +6,9 @@ local os = require("os")
 local DEADLINE = 1800
 local DEADLINE_ANNOTATION = "runtime.lokiwager.io/progress-deadline-seconds"
 -- These need a person, unless another object of the same sync cures them.
-local SHORT_DEADLINES = { NoSuchSpec = 60, NoSlotFits = 60, QuotaExceeded = 60 }
+local SHORT_DEADLINES = { NoSuchSpec = 60, NoSlotFits = 60, QuotaExceeded = 60, ReferenceNotReady = 60 }
 
-local AT_REST = { Ready = true, Empty = true, Suspended = true }
+local AT_REST = { Ready = true, Empty = true, Suspended = true, Succeeded = true }
 local BROKEN_PARTS = { UnitSSHFailed = true, StorageAccessorFailed = true, StorageResizeRefused = true }
 
 local status = obj.status or {}
