@@ -1,4 +1,4 @@
-# Two warm one-GPU slots. Pools in runtime-stock serve every namespace.
+# Keeps one GPU reserved, on a node that has pulled the image. Pools in runtime-stock serve every namespace.
 apiVersion: runtime.lokiwager.io/v1alpha1
 kind: GPUStockPool
 metadata:
@@ -6,8 +6,7 @@ metadata:
   namespace: runtime-stock
 spec:
   specName: g1.1
-  replicas: 2
+  replicas: 1
   gpu: 1
-  cpu: 250m
-  memory: 512Mi
-  image: busybox:1.36
+  memory: 4Gi
+  image: quay.io/jupyter/pytorch-notebook:cuda12-2026-07-28

@@ -1,14 +1,8 @@
-# A volume that a Job fills once, with a read-only file browser.
+# A volume that stays when the notebook is suspended or deleted.
 apiVersion: runtime.lokiwager.io/v1alpha1
 kind: GPUStorage
 metadata:
-  name: workspace
+  name: work
   namespace: runtime-instance
 spec:
-  size: 1Gi
-  prepare:
-    fromImage: busybox:1.36
-    command: [sh, -c]
-    args: ["echo 'Hello from GPU Runtime' > /workspace/index.html"]
-  accessor:
-    enabled: true
+  size: 10Gi

@@ -1,15 +1,18 @@
-# A workload that takes a slot of g1.1 and serves the volume over HTTP.
+# JupyterLab on the pool's GPU. It starts once its token exists:
+#   kubectl create secret generic jupyter -n runtime-instance --from-literal=token=$(openssl rand -hex 16)
 apiVersion: runtime.lokiwager.io/v1alpha1
 kind: GPUUnit
 metadata:
-  name: hello
+  name: notebook
   namespace: runtime-instance
 spec:
   specName: g1.1
-  image: busybox:1.36
+  image: quay.io/jupyter/pytorch-notebook:cuda12-2026-07-28
   template:
-    command: [httpd, -f, -p, "8080", -h, /workspace]
+    envs:
+      - name: JUPYTER_TOKEN
+        valueFrom: { secretKeyRef: { name: jupyter, key: token } }
     ports:
-      - { name: http, port: 8080 }
+      - { name: http, port: 8888 }
   storageMounts:
-    - { name: workspace, mountPath: /workspace }
+    - { name: work, mountPath: /home/jovyan/work }

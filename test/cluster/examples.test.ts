@@ -44,12 +44,14 @@ async function expectDeletionToLeaveNothing(cluster: Cluster, source: string[]) 
 
 describeCluster("the examples", { nodes: { "gpu-node": everyKindOfGpu } }, (cluster) => {
   it("the quickstart becomes Ready for kubectl wait, costs no write at rest, and leaves nothing behind", async () => {
+    await cluster.apply({ kind: "Secret", metadata: { name: "jupyter" }, stringData: { token: "secret" } });
     await cluster.kubectl(["apply", "-f", QUICKSTART]);
     const waited = await cluster.kubectl(["wait", "--for=condition=Ready", "--timeout=120s", "-f", QUICKSTART]);
     expect(waited.match(/condition met/g)).toHaveLength(3);
 
     await expectToEndAsPlanned(cluster, QUICKSTART);
     await expectNoWriteAtRest(cluster);
+    await cluster.delete("Secret", "jupyter");
     await expectDeletionToLeaveNothing(cluster, ["-f", QUICKSTART]);
     await expect.poll(() => cluster.list("PersistentVolume"), { timeout: 120_000 }).toEqual([]);
   });

@@ -77,7 +77,7 @@ describe("the package, installed outside the checkout", () => {
 
     it("validates and plans", async () => {
       await run([command, "validate", packagePath("examples/quickstart")], { cwd });
-      expect(await run([command, "plan", packagePath("examples/quickstart")], { cwd })).toMatch(/hello.*Ready/);
+      expect(await run([command, "plan", packagePath("examples/quickstart")], { cwd })).toMatch(/notebook.*Ready/);
     });
 
     it("serves", () => expectToServe([command, "serve"]));

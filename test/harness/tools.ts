@@ -15,7 +15,9 @@ const PACKAGES = {
   "netcat-openbsd": "nc.openbsd",
   "openssh-client": "ssh",
   "openssh-server": "sshd",
+  openssl: "openssl",
   prometheus: "promtool",
+  "python3-pip": "/usr/lib/python3/dist-packages/pip",
   runc: "runc",
 } as const;
 

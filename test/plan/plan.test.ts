@@ -45,9 +45,11 @@ describe("plan", () => {
 
   it("draws each parent with its status and its children", async () => {
     const { stdout } = await planned(QUICKSTART);
-    expect(stdout).toContain("\nGPUUnit runtime-instance/hello: Ready (UnitReady)\n");
-    expect(stdout).toContain("\n│  accessURL: http://unit-hello.runtime-instance.svc.cluster.local:8080\n");
-    expect(stdout).toMatch(/\n├─ Deployment unit-hello +1\/1 ready, busybox:1.36\n└─ Service unit-hello +8080\/TCP\n/);
+    expect(stdout).toContain("\nGPUUnit runtime-instance/notebook: Ready (UnitReady)\n");
+    expect(stdout).toContain("\n│  accessURL: http://unit-notebook.runtime-instance.svc.cluster.local:8888\n");
+    expect(stdout).toMatch(
+      /\n├─ Deployment unit-notebook +1\/1 ready, quay.io\S+\n└─ Service unit-notebook +8888\/TCP\n/,
+    );
   });
 
   it("prints the same objects as YAML and as JSON, and keeps the notice out of them", async () => {

@@ -19,13 +19,21 @@ export interface Image {
   command?: string[];
   env?: Record<string, string>;
   user?: string;
+  workingDir?: string;
   stopSignal?: string;
 }
 
+/** Copies the libraries of this machine that these files link. */
+export async function addLibraries(root: string, files: string[]): Promise<void> {
+  const linked = new Set((await attempt(["ldd", ...files])).stdout.match(/(?<=\s)\/\S+(?= \(0x)/g));
+  for (const library of linked) {
+    if (!library.startsWith(root)) cpSync(library, join(root, library), { dereference: true });
+  }
+}
+
 async function addProgram(root: string, path: string, source: string): Promise<void> {
-  const libraries = (await attempt(["ldd", source])).stdout.match(/(?<=\s)\/\S+(?= \(0x)/g) ?? [];
   cpSync(source, join(root, path), { dereference: true });
-  for (const library of libraries) cpSync(library, join(root, library), { dereference: true });
+  await addLibraries(root, [source]);
 }
 
 async function addShell(root: string): Promise<void> {
@@ -64,6 +72,7 @@ export async function packImage(image: Image, folder: string): Promise<string> {
       Cmd: image.command,
       Env: Object.entries(env).map((pair) => pair.join("=")),
       User: image.user,
+      WorkingDir: image.workingDir,
       StopSignal: image.stopSignal,
     },
     rootfs: { type: "layers", diff_ids: [`sha256:${hash.digest("hex")}`] },

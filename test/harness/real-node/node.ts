@@ -60,6 +60,10 @@ export class RealNode {
     for (const image of [SANDBOX_IMAGE, BUSYBOX_IMAGE, await dufsImage()]) await this.addImage(image);
     await bridgeServices(this.cluster, this.network);
     await this.cluster.untilReady("Node", REAL_NODE);
+    await this.setGpus(gpus);
+  }
+
+  async setGpus(gpus: number): Promise<void> {
     const room = { "nvidia.com/gpu": String(gpus) };
     await this.cluster.patch(
       "Node",
