@@ -22,5 +22,6 @@ export { type GpuUsage, type Idleness, idleness, steadyUsage } from "./kube/usag
 export { poolHooks } from "./pool/sync.ts";
 export { type AppOptions, createApp } from "./server/app.ts";
 export { type RunningServer, type ServerOptions, startServer } from "./server/start.ts";
+export type { UsageOptions } from "./server/usage/options.ts";
 export { storageHooks } from "./storage/sync.ts";
 export { unitHooks } from "./unit/sync.ts";

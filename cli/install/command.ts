@@ -1,5 +1,6 @@
 import { Command, InvalidArgumentError, Option } from "commander";
-import { settingOptions } from "../../hooks/server/flags.ts";
+import { baseUrl, checkUsageFlags, settingOptions, usageOptions } from "../../hooks/server/flags.ts";
+import type { UsageOptions } from "../../hooks/server/usage/options.ts";
 import type { InstallOptions } from "./render.ts";
 
 const HELP = `
@@ -16,19 +17,23 @@ function imageReference(text: string): string {
   throw new InvalidArgumentError("Give an image reference, such as example.com/gpu-runtime:1.0.");
 }
 
-function baseUrl(text: string): string {
-  if (!/^https?:\/\/[^/]/.test(text) || !URL.canParse(text)) {
-    throw new InvalidArgumentError("Give an http or https URL, such as http://10.0.0.5:8080.");
-  }
-  const url = new URL(text);
-  if (url.username || url.password || url.search || url.hash) {
-    throw new InvalidArgumentError("Leave out the user, password, query and fragment.");
-  }
-  return url.origin + url.pathname.replace(/\/+$/, "");
+/** Where the component `prometheus` mounts its Secret. */
+const CREDENTIALS = "/etc/prometheus/";
+
+function checkCredentials(command: Command, flags: UsageOptions): void {
+  checkUsageFlags(command, flags);
+  const stray = [flags.prometheusTokenFile, flags.prometheusCaFile].find(
+    (file) => file && !file.startsWith(CREDENTIALS),
+  );
+  if (!stray) return;
+  command.error(
+    `error: the hooks' pods have no ${stray}. Put it in the Secret gpu-runtime-prometheus, and give ${CREDENTIALS}<key>.`,
+    { exitCode: 2 },
+  );
 }
 
 export function installCommand(): Command {
-  const settings = settingOptions();
+  const settings = [...settingOptions(), ...usageOptions()];
   const command = new Command("install")
     .description("print the whole install, for kubectl apply -f -")
     .option("--image <ref>", "run the hooks from this image, built with the Dockerfile", imageReference)
@@ -39,12 +44,12 @@ export function installCommand(): Command {
     )
     .addOption(
       new Option("--hooks-url <url>", "call hooks that run elsewhere; give their settings to `serve`")
-        .argParser(baseUrl)
+        .argParser(baseUrl("http://10.0.0.5:8080"))
         .conflicts(["image", "nodeImage"]),
     );
   for (const option of settings) command.addOption(option.helpGroup("Settings:"));
 
-  return command.addHelpText("after", HELP).action(async (flags: InstallOptions) => {
+  return command.addHelpText("after", HELP).action(async (flags: InstallOptions & UsageOptions) => {
     // Defaults are left out, so that an upgrade brings its own.
     const chosen = settings.filter(
       (option) => (command.getOptionValueSource(option.attributeName()) ?? "default") !== "default",
@@ -58,6 +63,7 @@ export function installCommand(): Command {
         exitCode: 2,
       });
     }
+    if (!flags.hooksUrl) checkCredentials(command, flags);
     const environment = Object.fromEntries(
       chosen.map((option) => [option.envVar, String(command.getOptionValue(option.attributeName()))]),
     );

@@ -4,6 +4,7 @@ import { defaultSettings } from "../../hooks/kube/settings.ts";
 import { packagePath } from "../package-path.ts";
 import { hashedName } from "./hashed-name.ts";
 import { type GeneratedConfigMap, readKustomization } from "./kustomization.ts";
+import { connectToPrometheus } from "./prometheus.ts";
 
 export interface InstallOptions {
   /** An image built from the Dockerfile, which replaces the bundle. */
@@ -13,6 +14,7 @@ export interface InstallOptions {
   /** Where the hooks answer, with no slash at the end. Nothing is then installed to run them. */
   hooksUrl?: string;
   stockNamespace?: string;
+  prometheusUrl?: string;
   /** The settings that the user chose, as the hooks' environment variables. */
   environment?: Record<string, string>;
 }
@@ -68,6 +70,7 @@ function withHookPods(objects: KubeObject[], generated: GeneratedConfigMap[], op
 
   if (options.image) runImage(pod, container, options.image);
   else container.image = options.nodeImage ?? container.image;
+  const policies = options.prometheusUrl ? [connectToPrometheus(pod, container, options.prometheusUrl)] : [];
 
   const maps = generated.filter((map) => !(options.image && map.metadata.name === BUNDLE));
   const references = [
@@ -80,7 +83,7 @@ function withHookPods(objects: KubeObject[], generated: GeneratedConfigMap[], op
     for (const reference of references) if (reference?.name === map.metadata.name) reference.name = name;
     map.metadata.name = name;
   }
-  return objects.toSpliced(objects.indexOf(deployment), 0, ...maps);
+  return objects.toSpliced(objects.indexOf(deployment), 0, ...maps, ...policies);
 }
 
 function runImage(pod: PodSpec, container: Container, image: string): void {

@@ -2,8 +2,15 @@ import { randomBytes } from "node:crypto";
 import { type Context, Hono, type MiddlewareHandler } from "hono";
 import { type Logger, pino } from "pino";
 import { type HooksByKind, hooksByKind, type ParentKind } from "../kinds.ts";
-import { type CustomizeRequest, objectsOf, type SyncRequest, type SyncResponse } from "../kube/protocol.ts";
+import {
+  type CustomizeRequest,
+  type HookContext,
+  objectsOf,
+  type SyncRequest,
+  type SyncResponse,
+} from "../kube/protocol.ts";
 import { defaultSettings, type Settings } from "../kube/settings.ts";
+import type { GpuUsage } from "../kube/usage.ts";
 import { BodyTooLarge, readBody } from "./body.ts";
 import { MalformedRequest, readCustomizeRequest, readSyncRequest } from "./envelope.ts";
 import { DEFAULT_MAX_BODY_MIB } from "./limits.ts";
@@ -14,6 +21,8 @@ export interface AppOptions {
   settings?: Partial<Settings>;
   /** Stand-ins for the built-in hooks, such as wrappers that add a label to every child. */
   hooks?: Partial<HooksByKind>;
+  /** The latest GPU usage. Without it no unit is stopped as idle. */
+  usage?: () => GpuUsage;
   maxBodyMib?: number;
   /** Silent by default. */
   logger?: Logger;
@@ -27,7 +36,8 @@ const ROUTES: Record<string, ParentKind> = { pool: "GPUStockPool", unit: "GPUUni
 export function createApp(options: AppOptions = {}): Hono {
   const { logger = pino({ enabled: false }), isDraining = () => false, maxBodyMib = DEFAULT_MAX_BODY_MIB } = options;
   const settings = { ...defaultSettings, ...options.settings };
-  const metrics = createMetrics();
+  const metrics = createMetrics(options.usage);
+  const context = (): HookContext => ({ now: new Date(), settings, randomBytes, usage: options.usage?.() });
   const app = new Hono();
 
   function serveHook<Request extends CustomizeRequest>(
@@ -75,7 +85,7 @@ export function createApp(options: AppOptions = {}): Hono {
     serveHook(
       { kind: route, hook: "sync" },
       (body) => readSyncRequest(body, kind),
-      (request) => keepingVolumes(request, hooks.sync(request, { now: new Date(), settings, randomBytes })),
+      (request) => keepingVolumes(request, hooks.sync(request, context())),
     );
     serveHook(
       { kind: route, hook: "customize" },

@@ -1,5 +1,5 @@
 import { Command } from "commander";
-import { type ServerFlags, serverOptions, settingOptions } from "./flags.ts";
+import { checkUsageFlags, type ServerFlags, serverOptions, settingOptions, usageOptions } from "./flags.ts";
 
 const ROUTES_HELP = `
 Routes:
@@ -15,7 +15,9 @@ export function serveCommand(): Command {
   const command = new Command("serve").description("answer Metacontroller's hook calls over HTTP");
   for (const option of serverOptions()) command.addOption(option.helpGroup("Server:"));
   for (const option of settingOptions()) command.addOption(option.helpGroup("Settings:"));
+  for (const option of usageOptions()) command.addOption(option.helpGroup("GPU usage:"));
   return command.addHelpText("after", ROUTES_HELP).action(async (flags: ServerFlags) => {
+    checkUsageFlags(command, flags);
     const { runServer } = await import("./run.ts");
     await runServer(flags);
   });

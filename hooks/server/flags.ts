@@ -1,8 +1,9 @@
-import { InvalidArgumentError, Option } from "commander";
+import { type Command, InvalidArgumentError, Option } from "commander";
 import { defaultSettings, type Settings } from "../kube/settings.ts";
 import { DEFAULT_MAX_BODY_MIB, DEFAULT_PORT } from "./limits.ts";
+import { type UsageOptions, usageDefaults } from "./usage/options.ts";
 
-export interface ServerFlags extends Settings {
+export interface ServerFlags extends Settings, UsageOptions {
   port: number;
   host?: string;
   logLevel: string;
@@ -50,6 +51,20 @@ export const address = matching(
   "a host name or an IP address, with no scheme or port",
 );
 const image = matching(/^[a-z0-9][\w.:/@-]*$/i, "an image reference, such as busybox:1.36");
+
+export const baseUrl =
+  (example: string) =>
+  (text: string): string => {
+    if (!/^https?:\/\/[^/]/.test(text) || !URL.canParse(text)) {
+      throw new InvalidArgumentError(`Give an http or https URL, such as ${example}.`);
+    }
+    const url = new URL(text);
+    if (url.username || url.password || url.search || url.hash) {
+      throw new InvalidArgumentError("Leave out the user, password, query and fragment.");
+    }
+    return url.origin + url.pathname.replace(/\/+$/, "");
+  };
+
 const LOG_LEVELS = ["debug", "info", "warn", "error", "silent"];
 
 export const logLevelFlag: Flag<string> = {
@@ -91,7 +106,31 @@ const SETTING_FLAGS: FlagTable<Settings> = {
   },
 };
 
-const SERVER_FLAGS: FlagTable<Omit<ServerFlags, keyof Settings>> = {
+// Without a range, Prometheus repeats an old sample for five minutes and skips those between two readings.
+const usageQuery = matching(/\$window/, "PromQL that has $window, such as 'max_over_time(gpu_busy[$window])'");
+
+const USAGE_FLAGS: FlagTable<UsageOptions> = {
+  prometheusUrl: {
+    value: "url",
+    help: "where to read GPU usage; without it no unit is stopped as idle",
+    parse: optional(baseUrl("http://prometheus-operated.monitoring:9090")),
+  },
+  prometheusTokenFile: { value: "path", help: "a bearer token for Prometheus", parse: String },
+  prometheusCaFile: { value: "path", help: "the CA of Prometheus's certificate, as PEM", parse: String },
+  usageQuery: {
+    value: "promql",
+    help: "each GPU's highest use within $window, in percent",
+    parse: (text) => usageQuery(text || usageDefaults.usageQuery),
+  },
+  usageIntervalSeconds: {
+    value: "n",
+    help: "how often to read it; no less than the exporter's scrape interval",
+    parse: wholeNumber(1, 600),
+  },
+  usageHistoryHours: { value: "n", help: "the longest idle.after that can be judged", parse: wholeNumber(1, 2160) },
+};
+
+const SERVER_FLAGS: FlagTable<Omit<ServerFlags, keyof Settings | keyof UsageOptions>> = {
   port: { value: "n", help: "port to listen on; 0 picks a free one", parse: wholeNumber(0, 65_535) },
   host: { value: "address", help: "address to listen on (default: every interface)", parse: optional(address) },
   logLevel: logLevelFlag,
@@ -125,6 +164,16 @@ export const toOptions = (
 
 /** One flag and one environment variable for each setting. */
 export const settingOptions = (): Option[] => toOptions(SETTING_FLAGS, { ...defaultSettings });
+
+export const usageOptions = (): Option[] => toOptions(USAGE_FLAGS, { ...usageDefaults });
+
+export function checkUsageFlags(command: Command, flags: UsageOptions): void {
+  const refuse = (message: string): never => command.error(`error: ${message}`, { exitCode: 2 });
+  if (flags.prometheusTokenFile && !flags.prometheusUrl) refuse("--prometheus-token-file needs --prometheus-url.");
+  if (flags.prometheusCaFile && !flags.prometheusUrl?.startsWith("https:")) {
+    refuse("--prometheus-ca-file needs a --prometheus-url that starts with https.");
+  }
+}
 
 export const serverOptions = (): Option[] => toOptions(SERVER_FLAGS, SERVER_DEFAULTS);
 

@@ -11,7 +11,15 @@ export async function runServer(flags: ServerFlags): Promise<void> {
   const settings = settingsFrom(flags);
   const logger = createLogger(flags.logLevel);
   try {
-    const server = await startServer({ port, host, maxBodyMib, shutdownDelaySeconds, settings, logger });
+    const server = await startServer({
+      port,
+      host,
+      maxBodyMib,
+      shutdownDelaySeconds,
+      settings,
+      logger,
+      prometheus: flags,
+    });
     closeOnSignal(server, logger);
     logger.info({ port: server.port, maxBodyMib, settings }, "listening");
   } catch (error) {

@@ -1,4 +1,4 @@
-# Only Metacontroller may call the hooks, and the hooks may call nobody.
+# Only Metacontroller may call the hooks, and the hooks may call nobody. The component `prometheus` opens one way out.
 apiVersion: networking.k8s.io/v1
 kind: NetworkPolicy
 metadata:

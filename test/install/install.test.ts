@@ -60,6 +60,30 @@ describe("gpu-runtime install", () => {
     expect(ofKind(objects, "Deployment")[0].spec.template.spec.containers[0].image).toBe("mirror/node:22");
   });
 
+  it.each([[[]], [["--image", "own:1"]]])(
+    "opens the way to Prometheus, and mounts its credentials %j",
+    async (more) => {
+      const objects = await install(
+        "--prometheus-url=https://thanos.monitoring:9091/",
+        "--prometheus-token-file=/etc/prometheus/token",
+        ...more,
+      );
+      expect(ofKind(objects, "ConfigMap")[0].data).toMatchObject({
+        GPU_RUNTIME_PROMETHEUS_URL: "https://thanos.monitoring:9091",
+        GPU_RUNTIME_PROMETHEUS_TOKEN_FILE: "/etc/prometheus/token",
+      });
+      const pod = ofKind(objects, "Deployment")[0].spec.template.spec;
+      expect(pod.volumes[0].secret).toEqual({ secretName: "gpu-runtime-prometheus", optional: true });
+      expect(pod.containers[0].volumeMounts[0]).toMatchObject({
+        name: pod.volumes[0].name,
+        mountPath: "/etc/prometheus",
+      });
+      const openPorts = (all) =>
+        ofKind(all, "NetworkPolicy").flatMap(({ spec }) => spec.egress?.[0].ports.map(({ port }) => port) ?? []);
+      expect([openPorts(standard), openPorts(objects)]).toEqual([[], [53, 53, 9090, 9091]]);
+    },
+  );
+
   it("names a namespace once when the stock shares it", () => {
     const objects = installObjects({ stockNamespace: "runtime-instance" });
     expect(namesOf(objects, "Namespace")).toEqual(["gpu-runtime-system", "runtime-instance"]);
@@ -71,6 +95,12 @@ describe("gpu-runtime install", () => {
     ["--hooks-url http://hooks --image own:1", /cannot be used with/],
     ["--hooks-url http://hooks --ssh-image own:1", /--ssh-image does not reach.*gpu-runtime serve/],
     ["--image own:1 --node-image node:22", /cannot be used with/],
+    ["--prometheus-url prometheus:9090", /Give an http or https URL/],
+    ["--prometheus-token-file /etc/prometheus/token", /needs --prometheus-url/],
+    ["--prometheus-url http://p --prometheus-ca-file /etc/prometheus/ca.crt", /starts with https/],
+    ["--prometheus-url http://p --prometheus-token-file ./token", /Put it in the Secret gpu-runtime-prometheus/],
+    ["--usage-query gpu_busy", /Give PromQL that has \$window/],
+    ["--hooks-url http://hooks --prometheus-url http://p", /--prometheus-url does not reach/],
     ["--image $IMAGE", /Give an image reference/],
     ["--stock-namespace Stock", /Give a namespace's name/],
   ])("refuses %s", async (line, message) => {
