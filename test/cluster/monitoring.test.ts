@@ -9,7 +9,15 @@ import { objectsIn } from "../harness/client.ts";
 import { describeCluster, refOf } from "../harness/index.ts";
 import { run } from "../harness/process.ts";
 import { installPackages, unobtainable } from "../harness/tools.ts";
-import { componentFile, metricsOn, PANEL_QUERIES, RULE_FILE, RULES, STATE_METRICS } from "../monitoring/component.ts";
+import {
+  componentFile,
+  metricsOn,
+  PANEL_QUERIES,
+  queryOfPanel,
+  RULE_FILE,
+  RULES,
+  STATE_METRICS,
+} from "../monitoring/component.ts";
 
 const ALERT_TESTS = packagePath("test/monitoring/alerts.yaml");
 const noPromtool = unobtainable(["prometheus"]).length > 0;
@@ -42,6 +50,13 @@ describe.skipIf(noPromtool)(`promtool${noPromtool ? " (skipped, not installed)" 
     const cases = parse(readFileSync(ALERT_TESTS, "utf8")).tests.flatMap((test) => test.alert_rule_test);
     const fired = cases.filter((each) => each.exp_alerts).map(({ alertname }) => alertname);
     expect(new Set(fired)).toEqual(new Set(RULES.flatMap(({ alert }) => alert ?? [])));
+  });
+
+  it("gets the right figures from the dashboard's panels", async () => {
+    const { tests } = parse(readFileSync(packagePath("test/monitoring/panels.yaml"), "utf8"));
+    for (const each of tests.flatMap((test) => test.promql_expr_test)) each.expr = queryOfPanel(each.expr);
+    const file = fileOf("panels.yaml", { rule_files: [fileOf("rules.yaml", RULE_FILE)], tests });
+    expect(await run(["promtool", "test", "rules", file])).toContain("SUCCESS");
   });
 });
 

@@ -145,3 +145,147 @@ tests:
             exp_annotations:
               summary: The unit hooks keep answering with HTTP 500.
               description: An object whose sync fails keeps its children and its old status. The hooks' logs have the cause.
+
+  - name: a pool with no spare slot at its ceiling or unable to grow, but not one that can grow; and unavailable slots
+    interval: 1m
+    input_series:
+      - { series: 'gpu_runtime_pool_slots{namespace="s", pool="room"}', values: 2x30 }
+      - { series: 'gpu_runtime_pool_slots_max{namespace="s", pool="room"}', values: 6x30 }
+      - { series: 'gpu_runtime_pool_slots_allocated{namespace="s", pool="room"}', values: 2x30 }
+      - { series: 'gpu_runtime_pool_slots_available{namespace="s", pool="room"}', values: 0x30 }
+      - { series: 'gpu_runtime_pool_slots_unavailable{namespace="s", pool="room"}', values: 0x30 }
+      - { series: 'gpu_runtime_pool_slots{namespace="s", pool="ceiling"}', values: 6x30 }
+      - { series: 'gpu_runtime_pool_slots_max{namespace="s", pool="ceiling"}', values: 6x30 }
+      - { series: 'gpu_runtime_pool_slots_allocated{namespace="s", pool="ceiling"}', values: 6x30 }
+      - { series: 'gpu_runtime_pool_slots_available{namespace="s", pool="ceiling"}', values: 0x30 }
+      - { series: 'gpu_runtime_pool_slots{namespace="s", pool="stuck"}', values: 3x30 }
+      - { series: 'gpu_runtime_pool_slots_max{namespace="s", pool="stuck"}', values: 6x30 }
+      - { series: 'gpu_runtime_pool_slots_allocated{namespace="s", pool="stuck"}', values: 2x30 }
+      - { series: 'gpu_runtime_pool_slots_available{namespace="s", pool="stuck"}', values: 0x30 }
+      - { series: 'gpu_runtime_pool_slots_unavailable{namespace="s", pool="stuck"}', values: 1x30 }
+    alert_rule_test:
+      - alertname: GPUPoolExhausted
+        eval_time: 15m
+        exp_alerts:
+          - exp_labels: { severity: warning, namespace: s, pool: ceiling }
+            exp_annotations:
+              summary: Pool s/ceiling has had no free slot for 15 minutes.
+              description: Raise its replicas, or suspend idle units. If its slots cannot warm up, its status says why.
+          - exp_labels: { severity: warning, namespace: s, pool: stuck }
+            exp_annotations:
+              summary: Pool s/stuck has had no free slot for 15 minutes.
+              description: Raise its replicas, or suspend idle units. If its slots cannot warm up, its status says why.
+      - { alertname: GPUPoolSlotsUnavailable, eval_time: 29m }
+      - alertname: GPUPoolSlotsUnavailable
+        eval_time: 30m
+        exp_alerts:
+          - exp_labels: { severity: warning, namespace: s, pool: stuck }
+            exp_annotations:
+              summary: Pool s/stuck cannot hand out 1 of its slots.
+              description: Their nodes are cordoned, tainted or not ready. Mend those nodes, or drain them.
+
+  - name: a failed run for an hour and under one name, but no run that has succeeded
+    interval: 1m
+    input_series:
+      - { series: 'gpu_runtime_unit_phase{namespace="t", unit="bad", phase="Failed"}', values: 1x70 }
+      - series: gpu_runtime_unit_condition{namespace="t", unit="bad", type="Ready", reason="RunFailed"}
+        values: 0x70
+      - { series: 'gpu_runtime_unit_phase{namespace="t", unit="good", phase="Succeeded"}', values: 1x70 }
+      - series: gpu_runtime_unit_condition{namespace="t", unit="good", type="Ready", reason="Completed"}
+        values: 0x70
+    alert_rule_test:
+      - { alertname: GPUUnitFailed, eval_time: 40m }
+      - { alertname: GPUUnitWaitingTooLong, eval_time: 40m }
+      - alertname: GPURunFailed
+        eval_time: 59m
+        exp_alerts:
+          - exp_labels: { severity: warning, namespace: t, unit: bad }
+            exp_annotations:
+              summary: The run of unit t/bad has failed, and is not tried again.
+              description: Its GPU is free. The unit's status has the exit code, and names the Job that has the logs.
+      - { alertname: GPURunFailed, eval_time: 60m }
+
+  - name: three restarts in an hour across two exporters, but not two, nor many of long ago
+    interval: 1m
+    input_series:
+      - { series: 'gpu_runtime_unit_restarts{namespace="t", unit="loop", pod="a"}', values: 0x20 1x9 stale }
+      - { series: 'gpu_runtime_unit_restarts{namespace="t", unit="loop", pod="b"}', values: _x31 2x9 3x30 }
+      - { series: 'gpu_runtime_unit_restarts{namespace="t", unit="twice"}', values: 0x20 1x20 2x30 }
+      - { series: 'gpu_runtime_unit_restarts{namespace="t", unit="healed"}', values: 9x70 }
+    alert_rule_test:
+      - alertname: GPUUnitRestarting
+        eval_time: 65m
+        exp_alerts:
+          - exp_labels: { severity: warning, namespace: t, unit: loop }
+            exp_annotations:
+              summary: Unit t/loop has restarted three times or more within an hour.
+              description: Its status.lastTermination has the last reason and exit code.
+
+  - name: a GPU that stays hot, once however many pods share it, but not one that cools down
+    interval: 1m
+    input_series:
+      - { series: 'DCGM_FI_DEV_GPU_TEMP{Hostname="old", gpu="0", UUID="a", pod="one"}', values: 90x10 }
+      - { series: 'DCGM_FI_DEV_GPU_TEMP{Hostname="old", gpu="0", UUID="a", pod="two"}', values: 90x10 }
+      - { series: 'DCGM_FI_DEV_GPU_TEMP{hostname="new", gpu="1", UUID="b"}', values: 86x10 }
+      - { series: 'DCGM_FI_DEV_GPU_TEMP{hostname="new", gpu="2", UUID="c"}', values: 95x5 85x5 }
+    alert_rule_test:
+      - { alertname: GPUTooHot, eval_time: 9m }
+      - alertname: GPUTooHot
+        eval_time: 10m
+        exp_alerts:
+          - exp_labels: { severity: warning, Hostname: old, gpu: "0", UUID: a }
+            exp_annotations:
+              summary: GPU 0 of node old is at 90 °C.
+              description: A GPU that is too hot slows down, and then shuts down. Check the node's cooling.
+          - exp_labels: { severity: warning, hostname: new, gpu: "1", UUID: b }
+            exp_annotations:
+              summary: GPU 1 of node new is at 86 °C.
+              description: A GPU that is too hot slows down, and then shuts down. Check the node's cooling.
+
+  - name: memory that is nearly full under either labelling, but not the 90% that a model server reserves
+    interval: 1m
+    input_series:
+      - series: DCGM_FI_DEV_FB_USED{namespace="t", pod="unit-a-1", container="runtime-worker", gpu="0"}
+        values: 97x15
+      - series: DCGM_FI_DEV_FB_FREE{namespace="t", pod="unit-a-1", container="runtime-worker", gpu="0"}
+        values: 3x15
+      - series: >-
+          DCGM_FI_DEV_FB_USED{namespace="nvidia", pod="dcgm", gpu="1",
+          exported_namespace="t", exported_pod="unit-b-1", exported_container="runtime-worker"}
+        values: 80000x15
+      - series: >-
+          DCGM_FI_DEV_FB_FREE{namespace="nvidia", pod="dcgm", gpu="1",
+          exported_namespace="t", exported_pod="unit-b-1", exported_container="runtime-worker"}
+        values: 500x15
+      - series: DCGM_FI_DEV_FB_USED{namespace="t", pod="unit-c-1", container="runtime-worker", gpu="2"}
+        values: 90x15
+      - series: DCGM_FI_DEV_FB_FREE{namespace="t", pod="unit-c-1", container="runtime-worker", gpu="2"}
+        values: 10x15
+    alert_rule_test:
+      - { alertname: GPUMemoryNearlyFull, eval_time: 14m }
+      - alertname: GPUMemoryNearlyFull
+        eval_time: 15m
+        exp_alerts:
+          - exp_labels: { severity: info, namespace: t, pod: unit-a-1, gpu: "0" }
+            exp_annotations:
+              summary: Pod t/unit-a-1 has filled over 95% of the memory of GPU 0.
+              description: Unless it reserves that much on purpose, use smaller batches or a larger GPU.
+          - exp_labels: { severity: info, namespace: t, pod: unit-b-1, gpu: "1" }
+            exp_annotations:
+              summary: Pod t/unit-b-1 has filled over 95% of the memory of GPU 1.
+              description: Unless it reserves that much on purpose, use smaller batches or a larger GPU.
+
+  - name: one replica of two that cannot read GPU usage
+    interval: 1m
+    input_series:
+      - { series: 'gpu_runtime_usage_up{pod="a"}', values: 1x20 }
+      - { series: 'gpu_runtime_usage_up{pod="b"}', values: 1x4 0x15 }
+    alert_rule_test:
+      - { alertname: GPURuntimeUsageUnknown, eval_time: 19m }
+      - alertname: GPURuntimeUsageUnknown
+        eval_time: 20m
+        exp_alerts:
+          - exp_labels: { severity: warning }
+            exp_annotations:
+              summary: A replica of the hooks cannot read GPU usage from Prometheus.
+              description: Idle units may not be stopped until it can. The hooks' logs have the cause.

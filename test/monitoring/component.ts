@@ -12,10 +12,13 @@ export const STATE_RESOURCES = load("state-metrics-config.yaml").spec.resources;
 
 const dashboard = load("dashboard.json");
 
-/** With Grafana's variables filled in. */
-export const PANEL_QUERIES: string[] = dashboard.panels
-  .flatMap(({ targets }) => targets)
-  .map(({ expr }) => expr.replaceAll("$__rate_interval", "5m").replaceAll("$namespace", ".*"));
+const withVariables = ({ expr }) =>
+  expr.replaceAll("$__rate_interval", "5m").replaceAll("$__range", "6h").replaceAll("$namespace", ".*");
+
+export const PANEL_QUERIES: string[] = dashboard.panels.flatMap(({ targets }) => targets).map(withVariables);
+
+export const queryOfPanel = (name: string): string =>
+  withVariables(dashboard.panels.find(({ title }) => title === name).targets[0]);
 
 export const QUERIES: string[] = [
   ...RULES.map(({ expr }) => expr),

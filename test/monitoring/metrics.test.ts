@@ -8,10 +8,19 @@ import { createMetrics } from "../../hooks/server/metrics.ts";
 import { metricsOn, QUERIES, RULES, STATE_METRICS, STATE_RESOURCES } from "./component.ts";
 
 // From dcgm-exporter's default-counters.csv. Prometheus renames a label that its target also has.
-const DCGM_METRICS = ["DCGM_FI_DEV_GPU_UTIL", "DCGM_FI_PROF_GR_ENGINE_ACTIVE"];
-const DCGM_LABELS = ["gpu", ...["namespace", "pod", "container"].flatMap((label) => [label, `exported_${label}`])];
+const DCGM_METRICS = ["DEV_GPU_UTIL", "PROF_GR_ENGINE_ACTIVE", "DEV_FB_USED", "DEV_FB_FREE", "DEV_GPU_TEMP"].map(
+  (name) => `DCGM_FI_${name}`,
+);
+const DCGM_LABELS = [
+  "gpu",
+  "UUID",
+  "GPU_I_ID",
+  "Hostname",
+  "hostname",
+  ...["namespace", "pod", "container"].flatMap((label) => [label, `exported_${label}`]),
+];
 
-const hooks = createMetrics();
+const hooks = createMetrics(() => ({ error: "none yet" }));
 hooks.forHook({ kind: "unit", hook: "sync" });
 
 const EXPORTED = new Map([
@@ -27,7 +36,9 @@ function groupingsIn(query) {
 }
 
 function selectorsIn(query) {
-  const bare = query.replace(/"[^"]*"|\[\w+\]|\bby \([^)]*\)/g, "").replace(/\b(and|or)\b|\w+\s*\(/g, " ");
+  const bare = query
+    .replace(/"[^"]*"|\[[\w:]+\]|\boffset \w+|\bby \([^)]*\)/g, "")
+    .replace(/\b(and|or|unless)\b|\w+\s*\(/g, " ");
   return [...bare.matchAll(/([A-Za-z_][\w:]*)(?:\{([^}]*)\})?/g)].map(([, name, matchers = ""]) => ({
     name,
     labels: matchers.match(/\w+/g) ?? [],

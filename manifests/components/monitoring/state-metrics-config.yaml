@@ -15,6 +15,11 @@ spec:
           each:
             type: Gauge
             gauge: { path: [status, replicas] }
+        - name: slots_max
+          help: The most slots that the pool may have.
+          each:
+            type: Gauge
+            gauge: { path: [spec, replicas] }
         - name: slots_available
           help: The slots that are warm and free.
           each:
@@ -30,6 +35,11 @@ spec:
           each:
             type: Gauge
             gauge: { path: [status, warming] }
+        - name: slots_unavailable
+          help: The free slots on a node that is cordoned, tainted or not ready.
+          each:
+            type: Gauge
+            gauge: { path: [status, unavailable], nilIsZero: true }
         - name: waiting_units
           help: The units that are queued for a slot.
           each:
@@ -61,7 +71,11 @@ spec:
           each:
             type: StateSet
             stateSet:
-              { path: [status, phase], labelName: phase, list: [Pending, Progressing, Ready, Failed, Suspended] }
+              {
+                path: [status, phase],
+                labelName: phase,
+                list: [Pending, Progressing, Ready, Failed, Suspended, Succeeded],
+              }
         - name: condition
           help: 1 if the condition holds, with its reason.
           each:
@@ -70,6 +84,16 @@ spec:
               path: [status, conditions]
               valueFrom: [status]
               labelsFromPath: { type: [type], reason: [reason] }
+        - name: restarts
+          help: How often the workload was started again after a crash or an eviction.
+          each:
+            type: Gauge
+            gauge: { path: [status, restarts], nilIsZero: true }
+        - name: stops_at_seconds
+          help: When maxLifetime or idle will stop the unit, or 0.
+          each:
+            type: Gauge
+            gauge: { path: [status, stopsAt], nilIsZero: true }
         - name: info
           help: Where the unit's GPU comes from.
           each:

@@ -24,8 +24,7 @@ spec:
         seccompProfile: { type: RuntimeDefault }
       containers:
         - name: kube-state-metrics
-          # Its project publishes it outside the default registry: set `newName` in your kustomization.
-          image: kube-state-metrics:v2.20.0
+          image: registry.k8s.io/kube-state-metrics/kube-state-metrics:v2.20.0
           args:
             - --custom-resource-state-only
             - --custom-resource-state-config-file=/config/config.yaml
