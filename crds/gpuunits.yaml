@@ -224,6 +224,7 @@ spec:
                                     description: metadata.name, metadata.namespace, metadata.uid, spec.nodeName, spec.serviceAccountName, status.hostIP, status.hostIPs, status.podIP, status.podIPs, or `metadata.labels['KEY']`, or `metadata.annotations['KEY']`.
                                     type: string
                                     maxLength: 300
+                                    pattern: ^(metadata\.name|metadata\.namespace|metadata\.uid|spec\.nodeName|spec\.serviceAccountName|status\.hostIP|status\.hostIPs|status\.podIP|status\.podIPs|metadata\.(labels|annotations)\['([a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*\/)?[A-Za-z0-9]([-A-Za-z0-9_.]{0,61}[A-Za-z0-9])?'\])$
                                 required:
                                   - fieldPath
                               resourceFieldRef:
@@ -255,10 +256,11 @@ spec:
                                     minimum: 0
                                     maximum: 1
                                     maxLength: 64
+                                    pattern: ^(0|1(m|[kMGTPE]|[KMGTPE]i)?)$
                                 required:
                                   - resource
                                 x-kubernetes-validations:
-                                  - rule: "!has(self.divisor) || string(self.divisor) in ['0', '1'] || (string(self.divisor) in ['1m']) == (self.resource in ['limits.cpu', 'requests.cpu'])"
+                                  - rule: "!has(self.divisor) || type(self.divisor) == int || self.divisor in ['0', '1'] || (self.divisor in ['1m']) == (self.resource in ['limits.cpu', 'requests.cpu'])"
                                     message: does not fit the resource; count CPU in 1 or 1m, and bytes in 1, 1Ki, 1Mi and so on
                                     fieldPath: .divisor
                             x-kubernetes-validations:
@@ -460,6 +462,7 @@ spec:
                               minimum: 1
                               maximum: 65535
                               maxLength: 64
+                              pattern: ^([0-9]+-)*[0-9]*[a-z][a-z0-9]*(-[a-z0-9]+)*$
                             scheme:
                               description: "Default: HTTP."
                               type: string
@@ -511,6 +514,7 @@ spec:
                               minimum: 1
                               maximum: 65535
                               maxLength: 64
+                              pattern: ^([0-9]+-)*[0-9]*[a-z][a-z0-9]*(-[a-z0-9]+)*$
                             host:
                               description: "Refused: only the pod itself is called."
                               type: string
@@ -599,6 +603,7 @@ spec:
                               minimum: 1
                               maximum: 65535
                               maxLength: 64
+                              pattern: ^([0-9]+-)*[0-9]*[a-z][a-z0-9]*(-[a-z0-9]+)*$
                             scheme:
                               description: "Default: HTTP."
                               type: string
@@ -650,6 +655,7 @@ spec:
                               minimum: 1
                               maximum: 65535
                               maxLength: 64
+                              pattern: ^([0-9]+-)*[0-9]*[a-z][a-z0-9]*(-[a-z0-9]+)*$
                             host:
                               description: "Refused: only the pod itself is called."
                               type: string
@@ -738,6 +744,7 @@ spec:
                               minimum: 1
                               maximum: 65535
                               maxLength: 64
+                              pattern: ^([0-9]+-)*[0-9]*[a-z][a-z0-9]*(-[a-z0-9]+)*$
                             scheme:
                               description: "Default: HTTP."
                               type: string
@@ -789,6 +796,7 @@ spec:
                               minimum: 1
                               maximum: 65535
                               maxLength: 64
+                              pattern: ^([0-9]+-)*[0-9]*[a-z][a-z0-9]*(-[a-z0-9]+)*$
                             host:
                               description: "Refused: only the pod itself is called."
                               type: string
@@ -876,6 +884,7 @@ spec:
                                   minimum: 1
                                   maximum: 65535
                                   maxLength: 64
+                                  pattern: ^([0-9]+-)*[0-9]*[a-z][a-z0-9]*(-[a-z0-9]+)*$
                                 scheme:
                                   description: "Default: HTTP."
                                   type: string
@@ -960,6 +969,7 @@ spec:
                                   minimum: 1
                                   maximum: 65535
                                   maxLength: 64
+                                  pattern: ^([0-9]+-)*[0-9]*[a-z][a-z0-9]*(-[a-z0-9]+)*$
                                 scheme:
                                   description: "Default: HTTP."
                                   type: string
@@ -1465,10 +1475,12 @@ spec:
                                   description: A key of the ConfigMap.
                                   type: string
                                   maxLength: 253
+                                  pattern: ^\.?[-_A-Za-z0-9][-._A-Za-z0-9]*$
                                 path:
                                   description: The file's path in the volume.
                                   type: string
                                   maxLength: 256
+                                  pattern: ^(\.|\.?[^/.\x00-\x1f\x7f][^/\x00-\x1f\x7f]*)(\/(\.|\.?[^/.\x00-\x1f\x7f][^/\x00-\x1f\x7f]*))*\/?$
                                 mode:
                                   description: The file's permissions.
                                   type: integer
@@ -1512,10 +1524,12 @@ spec:
                                   description: A key of the Secret.
                                   type: string
                                   maxLength: 253
+                                  pattern: ^\.?[-_A-Za-z0-9][-._A-Za-z0-9]*$
                                 path:
                                   description: The file's path in the volume.
                                   type: string
                                   maxLength: 256
+                                  pattern: ^(\.|\.?[^/.\x00-\x1f\x7f][^/\x00-\x1f\x7f]*)(\/(\.|\.?[^/.\x00-\x1f\x7f][^/\x00-\x1f\x7f]*))*\/?$
                                 mode:
                                   description: The file's permissions.
                                   type: integer
@@ -1553,6 +1567,7 @@ spec:
                                   description: The file's path in the volume.
                                   type: string
                                   maxLength: 256
+                                  pattern: ^(\.|\.?[^/.\x00-\x1f\x7f][^/\x00-\x1f\x7f]*)(\/(\.|\.?[^/.\x00-\x1f\x7f][^/\x00-\x1f\x7f]*))*\/?$
                                 mode:
                                   description: The file's permissions.
                                   type: integer
@@ -1571,6 +1586,7 @@ spec:
                                       description: metadata.name, metadata.namespace, metadata.uid, metadata.labels, metadata.annotations, or `metadata.labels['KEY']`, or `metadata.annotations['KEY']`.
                                       type: string
                                       maxLength: 300
+                                      pattern: ^(metadata\.name|metadata\.namespace|metadata\.uid|metadata\.labels|metadata\.annotations|metadata\.(labels|annotations)\['([a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*\/)?[A-Za-z0-9]([-A-Za-z0-9_.]{0,61}[A-Za-z0-9])?'\])$
                                   required:
                                     - fieldPath
                                 resourceFieldRef:
@@ -1602,10 +1618,11 @@ spec:
                                       minimum: 0
                                       maximum: 1
                                       maxLength: 64
+                                      pattern: ^(0|1(m|[kMGTPE]|[KMGTPE]i)?)$
                                   required:
                                     - resource
                                   x-kubernetes-validations:
-                                    - rule: "!has(self.divisor) || string(self.divisor) in ['0', '1'] || (string(self.divisor) in ['1m']) == (self.resource in ['limits.cpu', 'requests.cpu'])"
+                                    - rule: "!has(self.divisor) || type(self.divisor) == int || self.divisor in ['0', '1'] || (self.divisor in ['1m']) == (self.resource in ['limits.cpu', 'requests.cpu'])"
                                       message: does not fit the resource; count CPU in 1 or 1m, and bytes in 1, 1Ki, 1Mi and so on
                                       fieldPath: .divisor
                               required:
@@ -1657,10 +1674,12 @@ spec:
                                             description: A key of the ConfigMap.
                                             type: string
                                             maxLength: 253
+                                            pattern: ^\.?[-_A-Za-z0-9][-._A-Za-z0-9]*$
                                           path:
                                             description: The file's path in the volume.
                                             type: string
                                             maxLength: 256
+                                            pattern: ^(\.|\.?[^/.\x00-\x1f\x7f][^/\x00-\x1f\x7f]*)(\/(\.|\.?[^/.\x00-\x1f\x7f][^/\x00-\x1f\x7f]*))*\/?$
                                           mode:
                                             description: The file's permissions.
                                             type: integer
@@ -1699,10 +1718,12 @@ spec:
                                             description: A key of the Secret.
                                             type: string
                                             maxLength: 253
+                                            pattern: ^\.?[-_A-Za-z0-9][-._A-Za-z0-9]*$
                                           path:
                                             description: The file's path in the volume.
                                             type: string
                                             maxLength: 256
+                                            pattern: ^(\.|\.?[^/.\x00-\x1f\x7f][^/\x00-\x1f\x7f]*)(\/(\.|\.?[^/.\x00-\x1f\x7f][^/\x00-\x1f\x7f]*))*\/?$
                                           mode:
                                             description: The file's permissions.
                                             type: integer
@@ -1735,6 +1756,7 @@ spec:
                                             description: The file's path in the volume.
                                             type: string
                                             maxLength: 256
+                                            pattern: ^(\.|\.?[^/.\x00-\x1f\x7f][^/\x00-\x1f\x7f]*)(\/(\.|\.?[^/.\x00-\x1f\x7f][^/\x00-\x1f\x7f]*))*\/?$
                                           mode:
                                             description: The file's permissions.
                                             type: integer
@@ -1753,6 +1775,7 @@ spec:
                                                 description: metadata.name, metadata.namespace, metadata.uid, metadata.labels, metadata.annotations, or `metadata.labels['KEY']`, or `metadata.annotations['KEY']`.
                                                 type: string
                                                 maxLength: 300
+                                                pattern: ^(metadata\.name|metadata\.namespace|metadata\.uid|metadata\.labels|metadata\.annotations|metadata\.(labels|annotations)\['([a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*\/)?[A-Za-z0-9]([-A-Za-z0-9_.]{0,61}[A-Za-z0-9])?'\])$
                                             required:
                                               - fieldPath
                                           resourceFieldRef:
@@ -1784,10 +1807,11 @@ spec:
                                                 minimum: 0
                                                 maximum: 1
                                                 maxLength: 64
+                                                pattern: ^(0|1(m|[kMGTPE]|[KMGTPE]i)?)$
                                             required:
                                               - resource
                                             x-kubernetes-validations:
-                                              - rule: "!has(self.divisor) || string(self.divisor) in ['0', '1'] || (string(self.divisor) in ['1m']) == (self.resource in ['limits.cpu', 'requests.cpu'])"
+                                              - rule: "!has(self.divisor) || type(self.divisor) == int || self.divisor in ['0', '1'] || (self.divisor in ['1m']) == (self.resource in ['limits.cpu', 'requests.cpu'])"
                                                 message: does not fit the resource; count CPU in 1 or 1m, and bytes in 1, 1Ki, 1Mi and so on
                                                 fieldPath: .divisor
                                         required:
@@ -1808,6 +1832,7 @@ spec:
                                       description: The file's path in the volume.
                                       type: string
                                       maxLength: 256
+                                      pattern: ^(\.|\.?[^/.\x00-\x1f\x7f][^/\x00-\x1f\x7f]*)(\/(\.|\.?[^/.\x00-\x1f\x7f][^/\x00-\x1f\x7f]*))*\/?$
                                     audience:
                                       description: "Whom the token is for. Default: the API server."
                                       type: string
@@ -1846,6 +1871,7 @@ spec:
                             x-kubernetes-int-or-string: true
                             minimum: 0
                             maxLength: 64
+                            pattern: ^\+?([0-9]+\.?[0-9]*|\.[0-9]+)([KMGTPE]i|[numkMGTPE]|[eE][+-]?[0-9]{1,2})?$
                       persistentVolumeClaim:
                         description: A PVC that is not a GPUStorage's.
                         type: object
@@ -1938,6 +1964,7 @@ spec:
                                             x-kubernetes-int-or-string: true
                                             minimum: 1
                                             maxLength: 64
+                                            pattern: ^(0*[1-9][0-9]*(\.[0-9]*)?|0*\.0*[1-9][0-9]*)([KMGTPE]i|[kMGTPE])?$
                                         required:
                                           - storage
                                     required:
@@ -2089,7 +2116,7 @@ spec:
                     - name
                 initContainers:
                   description: Containers that run first, in order, and sidecars. They see the unit's storages and no GPU.
-                  maxItems: 8
+                  maxItems: 7
                   type: array
                   items:
                     type: object
@@ -2206,6 +2233,7 @@ spec:
                                       description: metadata.name, metadata.namespace, metadata.uid, spec.nodeName, spec.serviceAccountName, status.hostIP, status.hostIPs, status.podIP, status.podIPs, or `metadata.labels['KEY']`, or `metadata.annotations['KEY']`.
                                       type: string
                                       maxLength: 300
+                                      pattern: ^(metadata\.name|metadata\.namespace|metadata\.uid|spec\.nodeName|spec\.serviceAccountName|status\.hostIP|status\.hostIPs|status\.podIP|status\.podIPs|metadata\.(labels|annotations)\['([a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*\/)?[A-Za-z0-9]([-A-Za-z0-9_.]{0,61}[A-Za-z0-9])?'\])$
                                   required:
                                     - fieldPath
                                 resourceFieldRef:
@@ -2237,10 +2265,11 @@ spec:
                                       minimum: 0
                                       maximum: 1
                                       maxLength: 64
+                                      pattern: ^(0|1(m|[kMGTPE]|[KMGTPE]i)?)$
                                   required:
                                     - resource
                                   x-kubernetes-validations:
-                                    - rule: "!has(self.divisor) || string(self.divisor) in ['0', '1'] || (string(self.divisor) in ['1m']) == (self.resource in ['limits.cpu', 'requests.cpu'])"
+                                    - rule: "!has(self.divisor) || type(self.divisor) == int || self.divisor in ['0', '1'] || (self.divisor in ['1m']) == (self.resource in ['limits.cpu', 'requests.cpu'])"
                                       message: does not fit the resource; count CPU in 1 or 1m, and bytes in 1, 1Ki, 1Mi and so on
                                       fieldPath: .divisor
                               x-kubernetes-validations:
@@ -2390,6 +2419,7 @@ spec:
                                 x-kubernetes-int-or-string: true
                                 minimum: 0
                                 maxLength: 64
+                                pattern: ^\+?([0-9]+\.?[0-9]*|\.[0-9]+)([KMGTPE]i|[numkMGTPE]|[eE][+-]?[0-9]{1,2})?$
                               memory:
                                 description: Memory.
                                 anyOf:
@@ -2398,6 +2428,7 @@ spec:
                                 x-kubernetes-int-or-string: true
                                 minimum: 0
                                 maxLength: 64
+                                pattern: ^\+?([0-9]+\.?[0-9]*|\.[0-9]+)([KMGTPE]i|[numkMGTPE]|[eE][+-]?[0-9]{1,2})?$
                               ephemeral-storage:
                                 description: Scratch disk.
                                 anyOf:
@@ -2406,6 +2437,7 @@ spec:
                                 x-kubernetes-int-or-string: true
                                 minimum: 0
                                 maxLength: 64
+                                pattern: ^\+?([0-9]+\.?[0-9]*|\.[0-9]+)([KMGTPE]i|[numkMGTPE]|[eE][+-]?[0-9]{1,2})?$
                           limits:
                             description: The most that it may use.
                             type: object
@@ -2418,6 +2450,7 @@ spec:
                                 x-kubernetes-int-or-string: true
                                 minimum: 0
                                 maxLength: 64
+                                pattern: ^\+?([0-9]+\.?[0-9]*|\.[0-9]+)([KMGTPE]i|[numkMGTPE]|[eE][+-]?[0-9]{1,2})?$
                               memory:
                                 description: Memory.
                                 anyOf:
@@ -2426,6 +2459,7 @@ spec:
                                 x-kubernetes-int-or-string: true
                                 minimum: 0
                                 maxLength: 64
+                                pattern: ^\+?([0-9]+\.?[0-9]*|\.[0-9]+)([KMGTPE]i|[numkMGTPE]|[eE][+-]?[0-9]{1,2})?$
                               ephemeral-storage:
                                 description: Scratch disk.
                                 anyOf:
@@ -2434,6 +2468,7 @@ spec:
                                 x-kubernetes-int-or-string: true
                                 minimum: 0
                                 maxLength: 64
+                                pattern: ^\+?([0-9]+\.?[0-9]*|\.[0-9]+)([KMGTPE]i|[numkMGTPE]|[eE][+-]?[0-9]{1,2})?$
                         x-kubernetes-validations:
                           - rule: "!has(self.requests) || !has(self.limits) || !has(self.requests.cpu) || !has(self.limits.cpu) || !quantity(string(self.requests.cpu)).isGreaterThan(quantity(string(self.limits.cpu)))"
                             message: cpu is above its limit; lower the request, or raise the limit
@@ -2971,6 +3006,7 @@ spec:
                                           items:
                                             type: string
                                             maxLength: 63
+                                            pattern: ^([A-Za-z0-9]([-A-Za-z0-9_.]{0,61}[A-Za-z0-9])?)?$
                                       required:
                                         - key
                                         - operator
@@ -3060,6 +3096,7 @@ spec:
                                           items:
                                             type: string
                                             maxLength: 63
+                                            pattern: ^([A-Za-z0-9]([-A-Za-z0-9_.]{0,61}[A-Za-z0-9])?)?$
                                       required:
                                         - key
                                         - operator

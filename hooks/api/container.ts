@@ -105,4 +105,5 @@ const initContainer = withRules(
   },
 );
 
-export const initContainers = namedList(compact(initContainer), 8);
+// With more, the rules on their resources would be over budget on a server that does not bound a quantity's length.
+export const initContainers = namedList(compact(initContainer), 7);

@@ -7,8 +7,10 @@ import { celMatches } from "./rules.ts";
 /** A failed `pattern` shows the user a regular expression. The same test in CEL can say the fix. */
 function structural({ pattern, patternErrorMessage: message, ...node }: JsonSchema): JsonSchema {
   const pruning = omitKeywords(node, (keyword, value) => keyword === "additionalProperties" && value === false);
-  // A quantity's own rule tests its pattern.
-  if (!pattern || !message || node["x-kubernetes-int-or-string"]) return pruning;
+  const isIntOrString = node["x-kubernetes-int-or-string"];
+  // A quantity with a rule of its own tests its pattern there.
+  if (!pattern || (isIntOrString && node["x-kubernetes-validations"])) return pruning;
+  if (!message || isIntOrString) return { ...pruning, pattern };
   const shape = { rule: celMatches("self", new RegExp(pattern)), message };
   return { ...pruning, "x-kubernetes-validations": [shape, ...(node["x-kubernetes-validations"] ?? [])] };
 }

@@ -41,7 +41,7 @@ const resourceFields = withRules(
       .describe("The unit to count in, such as 1m or 1Mi. Default: 1."),
   }),
   {
-    rule: `!has(self.divisor) || string(self.divisor) in ['0', '1'] || (string(self.divisor) in ['1m']) == (self.resource in ['${CPU.join("', '")}'])`,
+    rule: `!has(self.divisor) || type(self.divisor) == int || self.divisor in ['0', '1'] || (self.divisor in ['1m']) == (self.resource in ['${CPU.join("', '")}'])`,
     holds: ({ divisor = "0", resource }) =>
       ["0", "1"].includes(divisor) || (divisor === "1m") === resource.endsWith(".cpu"),
     message: "does not fit the resource; count CPU in 1 or 1m, and bytes in 1, 1Ki, 1Mi and so on",

@@ -151,7 +151,7 @@ export const ACCEPTED_WORKLOADS: Record<string, Sample> = {
     template: { volumeMounts: mounts(32) },
     storageMounts: many(16, (i) => ({ name: longName(i), mountPath: `/${"p".repeat(1000)}${i}` })),
     volumes: many(32, (i) => ({ name: longName(i), persistentVolumeClaim: { claimName: `c${longName(i)}` } })),
-    initContainers: many(8, (i) => ({
+    initContainers: many(7, (i) => ({
       name: longName(i),
       image: "a",
       envs: many(64, (j) => ({ name: `${"V".repeat(240)}${j}`, valueFrom: podName })),
