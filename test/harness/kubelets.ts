@@ -11,8 +11,10 @@ export interface Behaviour extends Trouble {
   stopMs?: number;
   /** `start`: stays ContainerCreating. `stop`: stays Terminating. `finish`: a Job's pod keeps running. */
   hold?: "start" | "stop" | "finish";
-  /** `Failed` ends the pod with `exitCode` and `message`, as a failing Job does. */
-  fail?: "ImagePull" | "CrashLoop" | "OutOfMemory" | "Admission" | "NotReady" | "Failed";
+  /** `Failed` ends the pod with `exitCode` and `message`, as a failing Job does. `Evicted` is for a full disk. */
+  fail?: "ImagePull" | "CrashLoop" | "OutOfMemory" | "Admission" | "NotReady" | "Failed" | "Evicted";
+  /** Told to stop, it exits with 0, as a program that handles SIGTERM does. */
+  stopsCleanly?: boolean;
 }
 
 /** All that is given must match. `name` is a prefix, and `image` is that of any container. */
@@ -118,14 +120,14 @@ export class Kubelets {
     return isJob && hold !== "finish" ? "Succeeded" : "Running";
   }
 
-  private async terminate(pod: Json, life: Life, { hold, stopMs = 0 }: Behaviour): Promise<void> {
+  private async terminate(pod: Json, life: Life, { hold, stopMs = 0, stopsCleanly }: Behaviour): Promise<void> {
     const { uid, deletionGracePeriodSeconds } = pod.metadata;
     life.deletedAt ??= Date.now();
     if (!hasEnded(pod)) {
       const preStopMs = 1000 * (pod.spec.containers[0].lifecycle?.preStop?.sleep?.seconds ?? 0);
       if (hold === "stop" || !this.isDue(life.deletedAt + stopMs + preStopMs, uid)) return;
       // A kubelet reports the pod's end before it removes the object.
-      await this.show(pod, life, "Stopped", {});
+      await this.show(pod, life, stopsCleanly && life.started ? "Succeeded" : "Stopped", {});
     } else if (deletionGracePeriodSeconds !== 0) {
       await this.client
         .delete("Pod", refOf(pod), { gracePeriodSeconds: 0, preconditions: { uid } })

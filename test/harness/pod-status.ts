@@ -12,6 +12,7 @@ export type PodState =
   | "Failed"
   | "Stopped"
   | "Admission"
+  | "Evicted"
   | "Deadline";
 
 export interface Trouble {
@@ -22,7 +23,9 @@ export interface Trouble {
   exitCode?: number;
 }
 
-const FINAL: PodState[] = ["Succeeded", "Failed", "Stopped", "Admission", "Deadline"];
+const FINAL: PodState[] = ["Succeeded", "Failed", "Stopped", "Admission", "Evicted", "Deadline"];
+
+const DISK_FULL = "The node was low on resource: ephemeral-storage.";
 
 const waiting = (reason: string, message?: string): Json => ({ state: { waiting: { reason, message } } });
 
@@ -41,6 +44,8 @@ function culpritStatus(state: PodState, container: Json, { message, exitCode = 1
       return { ...backOff, restartCount: 3, lastState: ended(at, 137, message, "OOMKilled") };
     case "Failed":
       return { state: ended(at, exitCode, message) };
+    case "Evicted":
+      return { state: ended(at, 137) };
     case "NotReady":
       return { state: { running: { startedAt: at } }, started: !container.startupProbe };
     default:
@@ -52,6 +57,7 @@ function containerStatuses(pod: Json, state: PodState, trouble: Trouble, at: str
   const inits: Json[] = pod.spec.initContainers ?? [];
   const culprit = trouble.container ?? pod.spec.containers[0].name;
   const everStarted = pod.status.phase === "Running" || state !== "Stopped";
+  const earlier: Json[] = [...(pod.status.initContainerStatuses ?? []), ...(pod.status.containerStatuses ?? [])];
   let blocked = false;
   return [...inits, ...pod.spec.containers].map((container, index) => {
     const isInit = index < inits.length;
@@ -68,8 +74,16 @@ function containerStatuses(pod: Json, state: PodState, trouble: Trouble, at: str
       return { state: { running: { startedAt: at } }, ready: true, started: true };
     };
     const { name, image } = container;
-    return { name, image, imageID: "", ready: false, started: false, restartCount: 0, ...ownStatus() };
+    const { restartCount = 0, lastState } = earlier.find((status) => status.name === name) ?? {};
+    return { name, image, imageID: "", ready: false, started: false, restartCount, lastState, ...ownStatus() };
   });
+}
+
+/** A kubelet keeps the mark of a drain, and sets its own when it evicts a pod for the node's sake. */
+function disruptionOf(pod: Json, state: PodState, at: string): Json[] {
+  const type = "DisruptionTarget";
+  if (state === "Evicted") return [{ type, status: "True", reason: "TerminationByKubelet", lastTransitionTime: at }];
+  return pod.status.conditions?.filter((condition: Json) => condition.type === type) ?? [];
 }
 
 /** The status that a kubelet would write for a pod in this state. */
@@ -91,6 +105,10 @@ export function podStatus(pod: Json, state: PodState, trouble: Trouble, address:
     Initialized: initialized,
     ContainersReady: ready,
     Ready: ready,
+  }).map(([type, holds]) => {
+    const status = holds ? "True" : "False";
+    const same = pod.status.conditions?.find((old: Json) => old.type === type && old.status === status);
+    return { type, status, lastTransitionTime: same?.lastTransitionTime ?? at };
   });
   const finalPhase = state === "Succeeded" ? "Succeeded" : "Failed";
   return {
@@ -99,14 +117,11 @@ export function podStatus(pod: Json, state: PodState, trouble: Trouble, address:
       reason: "DeadlineExceeded",
       message: "Pod was active on the node longer than the specified deadline",
     }),
+    ...(state === "Evicted" && { reason: "Evicted", message: trouble.message ?? DISK_FULL }),
     startTime,
     podIP: address,
     podIPs: [{ ip: address }],
-    conditions: conditions.map(([type, holds]) => {
-      const status = holds ? "True" : "False";
-      const same = pod.status.conditions?.find((old: Json) => old.type === type && old.status === status);
-      return { type, status, lastTransitionTime: same?.lastTransitionTime ?? at };
-    }),
+    conditions: [...conditions, ...disruptionOf(pod, state, at)],
     initContainerStatuses: inits,
     containerStatuses: mains,
   };
