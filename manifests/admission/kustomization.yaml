@@ -9,4 +9,5 @@ resources:
   - pods.yaml
   - orphans.yaml
   - tenant-placement.yaml
+  - tenant-variables.yaml
   - kept-namespaces.yaml

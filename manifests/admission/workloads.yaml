@@ -15,7 +15,13 @@ spec:
       - apiGroups: [batch]
         apiVersions: [v1]
         resources: [jobs]
-        operations: [CREATE, UPDATE]
+        operations: [CREATE, UPDATE, DELETE]
+  matchConditions:
+    # A run's Job that was orphaned would keep its GPU. A prepare's Job has none, and may be deleted.
+    - name: not-deleting-another-job
+      expression: |-
+        request.operation != 'DELETE' || request.resource.resource != 'jobs' ||
+        oldObject.metadata.?ownerReferences.orValue([]).exists(owner, owner.kind == 'GPUUnit')
   variables:
     # Whether the new and the old object carry any of our marks.
     - name: marked
@@ -34,11 +40,52 @@ spec:
           'system:kube-controller-manager',
           'system:serviceaccount:kube-system:deployment-controller',
           'system:serviceaccount:kube-system:generic-garbage-collector',
-          'system:serviceaccount:kube-system:namespace-controller']
+          'system:serviceaccount:kube-system:namespace-controller',
+          'system:serviceaccount:kube-system:ttl-after-finished-controller']
+    # The name of the unit whose Deployment is being changed, if any.
+    - name: unit
+      expression: |-
+        request.operation == 'UPDATE' && request.resource.resource == 'deployments' && variables.wasOurs
+          ? oldObject.metadata.ownerReferences.filter(owner, owner.kind == 'GPUUnit').map(owner, owner.name).join()
+          : ''
+    # Keeping or removing this annotation restarts nothing that Metacontroller does not mean to.
+    - name: restarts
+      expression: |-
+        [object, oldObject].map(o, o.spec.template.?metadata.?annotations['kubectl.kubernetes.io/restartedAt'].orValue(''))
+    # Metacontroller pauses it too, so this goes by the client. A pause by hand may still be lifted.
+    - name: pauses
+      expression: |-
+        request.?options.?fieldManager.orValue('') == 'kubectl-rollout' && (
+          dyn(object.spec).?paused.orValue(false) ||
+          oldObject.metadata.?annotations['metacontroller.k8s.io/last-applied-configuration'].orValue('').contains('"paused":true'))
+    # `kubectl rollout undo` names no field manager, so its fields go to "kubectl".
+    - name: undoes
+      expression: |-
+        object.spec.template != oldObject.spec.template &&
+        object.metadata.?managedFields.orValue([]).exists(entry,
+          entry.manager == 'kubectl' && entry.operation == 'Update' &&
+          !oldObject.metadata.?managedFields.orValue([]).exists(old, old.manager == 'kubectl' && old.?time == entry.?time))
     - name: trusted
       expression: |-
         authorizer.group('runtime.lokiwager.io').resource('gpuunits').subresource('status').check('update').allowed()
   validations:
+    # Nobody is trusted with these three. A restart would free the GPU before a guard is up, a pause would
+    # hold back later edits, and an undo would bring back an old ledger.
+    - expression: "variables.unit == '' || variables.restarts[0] in ['', variables.restarts[1]]"
+      reason: Forbidden
+      messageExpression: >-
+        'Restart the GPUUnit, which keeps its GPU meanwhile: kubectl annotate --overwrite -n ' + request.namespace +
+        ' gpuunit ' + variables.unit + ' runtime.lokiwager.io/restarted-at="$(date -u +%FT%TZ)"'
+    - expression: "variables.unit == '' || !variables.pauses"
+      reason: Forbidden
+      messageExpression: >-
+        'A GPUUnit\'s rollout cannot be paused or resumed. To stop the unit, or with false to start it: kubectl patch -n ' +
+        request.namespace + ' gpuunit ' + variables.unit + ' --type=merge -p \'{"spec":{"suspend":true}}\''
+    - expression: "variables.unit == '' || !variables.undoes"
+      reason: Forbidden
+      messageExpression: >-
+        'Undo the change in the GPUUnit: apply its earlier manifest, or run kubectl edit -n ' + request.namespace +
+        ' gpuunit ' + variables.unit
     - expression: "!variables.wasOurs || variables.upkeep || variables.trusted"
       reason: Forbidden
       message: >-
