@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import type { Command } from "commander";
 import { isMap, isScalar, LineCounter, type Node, parseAllDocuments } from "yaml";
-import { GATEWAY_FLAGS, type GatewaySettings } from "../gateway/settings.ts";
+import { GATEWAY_FLAGS, type GatewaySettings, type GivenSettings, mergeSettings } from "../gateway/settings.ts";
 import { decode } from "./manifests/decode.ts";
 import { formatProblem } from "./manifests/problem.ts";
 
@@ -16,19 +16,17 @@ const LOOKALIKES: [RegExp, string][] = [
 
 /** Flags and environment variables win over the file, and the file over the defaults. */
 export function settingsOf(command: Command): GatewaySettings {
-  const { config, ...settings } = command.opts<GatewaySettings & { config?: string }>();
-  if (!config) return settings;
+  const { config, ...options } = command.opts<GivenSettings & { config?: string }>();
+  const from = (source: "env" | "cli"): GivenSettings =>
+    Object.fromEntries(Object.entries(options).filter(([name]) => command.getOptionValueSource(name) === source));
   try {
-    const fromFile = Object.entries(readSettings(config)).filter(
-      ([name]) => !["cli", "env"].includes(command.getOptionValueSource(name) ?? ""),
-    );
-    return { ...settings, ...Object.fromEntries(fromFile) };
+    return mergeSettings(config ? readSettings(config) : {}, from("env"), from("cli"));
   } catch (error) {
     return command.error((error as Error).message, { exitCode: EXIT_USAGE });
   }
 }
 
-const isSetting = (name: string): name is keyof GatewaySettings => Object.hasOwn(GATEWAY_FLAGS, name);
+const isSetting = (name: string): name is keyof GivenSettings => Object.hasOwn(GATEWAY_FLAGS, name);
 
 function readText(file: string): string {
   try {
@@ -38,7 +36,7 @@ function readText(file: string): string {
   }
 }
 
-function readSettings(file: string): Partial<GatewaySettings> {
+function readSettings(file: string): GivenSettings {
   const lineCounter = new LineCounter();
   const fault = (offset: number | undefined, message: string, field?: string): Error => {
     const { line, col: column } = lineCounter.linePos(offset ?? 0);

@@ -1,3 +1,4 @@
+import { InvalidArgumentError } from "commander";
 import { defaultSettings } from "../hooks/kube/settings.ts";
 import { address, type FlagTable, logLevelFlag, matching, namespace, wholeNumber } from "../hooks/server/flags.ts";
 
@@ -33,7 +34,29 @@ const oneOf = <Choice extends string>(...choices: Choice[]): ((text: string) => 
 
 const port = wholeNumber(0, 65_535);
 
-export const GATEWAY_FLAGS: FlagTable<GatewaySettings> = {
+/** What one source gives: the flags, the environment or the file. */
+export type GivenSettings = Partial<GatewaySettings> & { httpAddr?: { host?: string; port: number } };
+
+function hostAndPort(text: string): GivenSettings["httpAddr"] {
+  const [, ipv6, name, digits] = /^(?:\[(.+)\]|([^:]*)):(\d+)$/.exec(text) ?? [];
+  if (!digits) throw new InvalidArgumentError("Give an address such as :8080, 127.0.0.1:8080 or [::1]:8080.");
+  const host = ipv6 ?? name;
+  return { ...(host && { host: address(host) }), port: port(digits) };
+}
+
+/** A later source wins. Within one, `host` and `apiPort` win over `httpAddr`. */
+export function mergeSettings(...sources: GivenSettings[]): GatewaySettings {
+  const settings = { ...defaultGatewaySettings };
+  for (const { httpAddr, ...given } of sources) {
+    const { port, ...host } = httpAddr ?? {};
+    // Where the API and the storage proxy are two programs, each takes this flag. The port tells which is meant.
+    const isProxy = port !== 0 && port === (given.storagePort ?? settings.storagePort);
+    Object.assign(settings, host, port !== undefined && !isProxy && { apiPort: port }, given);
+  }
+  return settings;
+}
+
+export const GATEWAY_FLAGS: FlagTable<GivenSettings> = {
   auth: {
     value: "mode",
     help: "kubeconfig: act as you, on loopback only; token: act as each caller, by their bearer token",
@@ -46,6 +69,7 @@ export const GATEWAY_FLAGS: FlagTable<GatewaySettings> = {
   },
   apiPort: { value: "n", help: "port of the REST API; 0 picks a free one", parse: port },
   storagePort: { value: "n", help: "port of the storage proxy; 0 picks a free one", parse: port },
+  httpAddr: { value: "host:port", help: "--host and --api-port in one, such as :8080", parse: hostAndPort },
   kubeconfig: { value: "file", help: "the cluster to call (default: as kubectl finds it)", parse: String },
   context: { value: "name", help: "a context of that kubeconfig (default: the current one)", parse: String },
   namespace: { value: "name", help: "for units and storages whose request names none", parse: namespace },

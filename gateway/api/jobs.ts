@@ -1,7 +1,7 @@
 import { z } from "zod";
 import type { Kind } from "../../hooks/api/group.ts";
-import { ApiError, forbidden, unlessForbidden } from "../errors.ts";
-import { type Done, findOperation } from "./operations.ts";
+import { ApiError, conflict, forbidden, unlessForbidden } from "../errors.ts";
+import { type Done, findOperations } from "./operations.ts";
 import { type Call, ok, type Reply, type Route, stockNamespace, workNamespace } from "./route.ts";
 
 export const jobSchema = z.object({
@@ -37,24 +37,34 @@ export const jobView = ({ id, at, object: { kind, metadata } }: Done): Job => ({
   updatedAt: at,
 });
 
+const KINDS: Kind[] = ["GPUStockPool", "GPUUnit", "GPUStorage"];
+
+/** One list for each kind that the caller may read there. No namespace means all of them. */
+async function search({ cluster, target }: Call, namespaceOf: (kind: Kind) => string | undefined): Promise<Done[][]> {
+  const lists = KINDS.map((kind) => unlessForbidden(findOperations(cluster, kind, namespaceOf(kind), target)));
+  return (await Promise.all(lists)).filter((list) => list !== undefined);
+}
+
 async function getJob(call: Call): Promise<Reply> {
-  const { cluster, target: id } = call;
-  const search = async (kind: Kind, namespace: string): Promise<{ done?: Done }> => ({
-    done: await findOperation({ cluster, kind, namespace }, id),
-  });
-  const results = await Promise.all(
-    [
-      search("GPUStockPool", stockNamespace(call)),
-      search("GPUUnit", workNamespace(call)),
-      search("GPUStorage", workNamespace(call)),
-    ].map(unlessForbidden),
-  );
-  const done = results.find((result) => result?.done)?.done;
+  const { target: id, namespace } = call;
+  const near = await search(call, (kind) => (kind === "GPUStockPool" ? stockNamespace(call) : workNamespace(call)));
+  const [done] = near.flat();
   if (done) return ok(jobView(done));
 
-  const where = [...new Set([stockNamespace(call), workNamespace(call)])].join(" or ");
-  if (!results.some(Boolean)) throw forbidden(`You may not list pools, units or storages in ${where}.`);
-  throw new ApiError(404, "job_not_found", `Nothing that you may read in ${where} has the operationID "${id}".`);
+  const far = namespace ? [] : await search(call, () => undefined);
+  const found = far.flat();
+  const namespaces = [...new Set(found.map(({ object }) => object.metadata.namespace))].sort();
+  if (namespaces.length > 1) {
+    throw conflict(`The operationID "${id}" was used in ${namespaces.join(", ")}. Add ?namespace= to choose one.`);
+  }
+  if (found[0]) return ok(jobView(found[0]));
+
+  const everywhere = far.length === KINDS.length;
+  const where = everywhere ? "any namespace" : [...new Set([stockNamespace(call), workNamespace(call)])].join(" or ");
+  const hint = namespace || everywhere ? "" : " If it was sent to another namespace, add ?namespace=<name>.";
+  if (near.length === 0) throw forbidden(`You may not list pools, units or storages in ${where}.${hint}`);
+  const message = `Nothing that you may read in ${where} has the operationID "${id}".${hint}`;
+  throw new ApiError(404, "job_not_found", message);
 }
 
 export const jobRoute: Route = {
@@ -64,6 +74,10 @@ export const jobRoute: Route = {
   tag: "Stock",
   summary: "Look an operation up",
   data: jobSchema,
-  statuses: { 200: "The operation's job.", 404: "No object records this operation." },
+  statuses: {
+    200: "The operation's job.",
+    404: "No object records this operation.",
+    409: "Several namespaces have this operationID. Name one.",
+  },
   handle: getJob,
 };

@@ -71,12 +71,17 @@ export function recordIn<K extends Kind>(object: Stored<K>, id: string): Done<K>
   return later && { ...later, object };
 }
 
-export async function findOperation<K extends Kind>(scope: Scope<K>, id: string): Promise<Done<K> | undefined> {
-  const { cluster, kind, namespace } = scope;
+/** In every namespace, if none is named. */
+export async function findOperations<K extends Kind>(
+  cluster: Cluster,
+  kind: K,
+  namespace: string | undefined,
+  id: string,
+): Promise<Done<K>[]> {
   // A pool records many operations, and pools are few.
   const selector = kind === "GPUStockPool" ? undefined : `${OPERATION_LABEL}=${keyOf(id)}`;
   const objects = await cluster.list(kind, namespace, selector);
-  return objects.map((object) => recordIn(object, id)).find(Boolean);
+  return objects.flatMap((object) => recordIn(object, id) ?? []);
 }
 
 export interface Outcome<K extends Kind> {
@@ -94,7 +99,7 @@ export async function once<K extends Kind>(
   write: () => Promise<Stored<K>>,
 ): Promise<Outcome<K>> {
   async function replay(): Promise<Outcome<K> | undefined> {
-    const done = await findOperation(scope, operation.id);
+    const [done] = await findOperations(scope.cluster, scope.kind, scope.namespace, operation.id);
     if (!done || done.hash === operation.hash) return done && { status: 200, done };
     throw conflict(
       `The operationID "${operation.id}" was used for ${scope.kind} ${done.object.metadata.name} with another body. ` +

@@ -1,6 +1,7 @@
 import type { Duplex } from "node:stream";
 import {
   ApiException,
+  AuthorizationV1Api,
   CoreV1Api,
   CustomObjectsApi,
   createConfiguration,
@@ -66,8 +67,13 @@ export function clusterClient(config: KubeConfig, accessorRoute: GatewaySettings
         if (!hasStatus(error, 404)) throw error;
       }),
 
-    list: async (kind, namespace, labelSelector) =>
-      (await call(objects.listNamespacedCustomObject({ ...pathOf(kind), namespace, labelSelector }))).items,
+    async list(kind, namespace, labelSelector) {
+      const query = { ...pathOf(kind), labelSelector };
+      const request = namespace
+        ? objects.listNamespacedCustomObject({ ...query, namespace })
+        : objects.listClusterCustomObject(query);
+      return (await call(request)).items;
+    },
 
     async count(kind, namespace) {
       const { items, metadata } = await call(firstPage(kind, namespace));
@@ -91,6 +97,12 @@ export function clusterClient(config: KubeConfig, accessorRoute: GatewaySettings
       const { namespace, name, uid } = object.metadata;
       const body = { preconditions: { uid } };
       await call(objects.deleteNamespacedCustomObject({ ...pathOf(object.kind), namespace, name, body }), object);
+    },
+
+    async may(resourceAttributes) {
+      const body = { spec: { resourceAttributes } };
+      const { status } = await call(new AuthorizationV1Api(configuration).createSelfSubjectAccessReview({ body }));
+      return status?.allowed === true;
     },
 
     dialAccessor: (namespace, storage) =>

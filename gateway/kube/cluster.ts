@@ -1,4 +1,5 @@
 import type { Duplex } from "node:stream";
+import type { V1ResourceAttributes } from "@kubernetes/client-node";
 import type { Kind } from "../../hooks/api/group.ts";
 import type { PoolSpec, PoolStatus } from "../../hooks/api/pool.ts";
 import type { StorageSpec, StorageStatus } from "../../hooks/api/storage.ts";
@@ -30,14 +31,16 @@ export interface Stored<R extends Resource = Kind> extends Draft<R> {
 /** Kubernetes as one caller may use it. Every refusal is an ApiError. */
 export interface Cluster {
   get<R extends Resource>(kind: R, namespace: string, name: string): Promise<Stored<R> | undefined>;
-  list<R extends Kind>(kind: R, namespace: string, labelSelector?: string): Promise<Stored<R>[]>;
-  /** Over every namespace, if none is named. */
+  /** This and `count` cover every namespace, if none is named. */
+  list<R extends Kind>(kind: R, namespace: string | undefined, labelSelector?: string): Promise<Stored<R>[]>;
   count(kind: "Node" | "GPUUnit", namespace?: string): Promise<number>;
   create<R extends Resource>(object: Draft<R>): Promise<Stored<R>>;
   /** Fails with LostRace if the object has changed since it was read. */
   replace<R extends Kind>(object: Draft<R>): Promise<Stored<R>>;
   /** Spares a later object of the same name. */
   remove(object: Draft): Promise<void>;
+  /** What `kubectl auth can-i` would answer. */
+  may(action: V1ResourceAttributes): Promise<boolean>;
   /** A connection to a storage's file browser. */
   dialAccessor(namespace: string, storage: string): Promise<Duplex>;
 }

@@ -2,7 +2,8 @@ import type { Context, Hono } from "hono";
 import { ApiError, hasStatus } from "../errors.ts";
 import { type AppOptions, baseApp, refuseMethod } from "../http/base.ts";
 import { bearerToken, clusterOfCaller } from "../http/caller.ts";
-import { mustGet, type Stored } from "../kube/cluster.ts";
+import type { Stored } from "../kube/cluster.ts";
+import { storageToRead } from "./access.ts";
 import { parseAddress } from "./address.ts";
 import { forward } from "./forward.ts";
 import { addSignIn, cookieToken, signInPage } from "./sign-in.ts";
@@ -25,7 +26,7 @@ export function proxyApp(options: AppOptions): Hono {
     const token = bearerToken(c) ?? (signsIn ? cookieToken(c) : undefined);
     try {
       const cluster = clusterOfCaller(options, token);
-      requireAccessor(await mustGet(cluster, "GPUStorage", address.namespace, address.name));
+      requireAccessor(await storageToRead(cluster, address));
       return await forward(c, cluster, address);
     } catch (error) {
       if (!signsIn || !wantsPage(c) || !hasStatus(error, 401, 403)) throw error;

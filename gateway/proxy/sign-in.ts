@@ -6,7 +6,8 @@ import { forbidden, hasStatus, invalid, unauthorized } from "../errors.ts";
 import { limitBody } from "../http/base.ts";
 import { isToken } from "../http/caller.ts";
 import { isCrossSite } from "../http/local.ts";
-import { type ClusterFor, mustGet } from "../kube/cluster.ts";
+import type { ClusterFor } from "../kube/cluster.ts";
+import { storageToRead } from "./access.ts";
 import { parseAddress } from "./address.ts";
 
 // The cookie is the token itself, so any replica can serve it, and it ends when Kubernetes ends the token.
@@ -27,13 +28,13 @@ export function addSignIn(app: Hono, clusterFor: ClusterFor): void {
     const form = new URLSearchParams(await c.req.text());
     const token = (form.get("token") ?? "").trim().replace(/^Bearer +/i, "");
     const next = storagePath(form.get("next") ?? "");
-    const { namespace, name } = parseAddress(next);
+    const address = parseAddress(next);
     try {
       if (!isToken(token)) throw unauthorized("Paste the token alone, on one line.");
       if (encodeURIComponent(token).length > MAX_TOKEN_LENGTH) {
         throw unauthorized(`A cookie holds a token of at most ${MAX_TOKEN_LENGTH} characters. Use a shorter one.`);
       }
-      await mustGet(clusterFor(token), "GPUStorage", namespace, name);
+      await storageToRead(clusterFor(token), address);
     } catch (error) {
       if (!hasStatus(error, 401, 403)) throw error;
       return signInPage(c, next, error.status, error.message);
@@ -71,7 +72,7 @@ export function signInPage(
   problem?: string,
 ): Response | Promise<Response> {
   const { namespace, name } = parseAddress(next);
-  const form = html`<p>To browse <b>${name}</b> in <b>${namespace}</b>, paste a Kubernetes token that may read it.</p>
+  const form = html`<p>To browse <b>${name}</b> in <b>${namespace}</b>, paste a Kubernetes token that may edit it.</p>
     ${problem && html`<p role="alert">${problem}</p>`}
     <form method="post" action="/sign-in">
       <input type="hidden" name="next" value="${next}">

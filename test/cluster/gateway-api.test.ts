@@ -104,6 +104,15 @@ describeCluster("the gateway's API", { nodes: { a: { gpus: 8 } } }, (cluster) =>
     expect([health.kubernetesConnected, health.activeUnitCount, health.nodeCount]).toEqual([true, 1, undefined]);
   });
 
+  it("finds the job of a pool in another namespace, and tells a tenant to name it", async () => {
+    const namespace = await cluster.namespace("elsewhere");
+    await send(0, "POST", "/operator/stockpools", { name: "far", namespace, specName: "far", replicas: 0 });
+    expect((await send(1, "GET", "/operator/jobs/far")).data).toMatchObject({ objectNamespace: namespace });
+    const tenant = await cluster.tenant(namespace);
+    expect((await send(1, "GET", "/operator/jobs/far", undefined, tenant)).error.message).toContain("?namespace=");
+    expect((await send(1, "GET", `/operator/jobs/far?namespace=${namespace}`, undefined, tenant)).status).toBe(200);
+  });
+
   it("words Kubernetes' own refusals, and lets a storage go once its unit is deleted", async () => {
     const namespace = await cluster.namespace("refusals");
     const ssh = { enabled: true, authorizedKeys: [PUBLIC_KEY], serverAddr: "frps.example", token: "inline-secret" };

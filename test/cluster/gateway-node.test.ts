@@ -94,6 +94,18 @@ describeCluster("the gateway on a real node", { realNode: true, packages }, (clu
       expect((await get("notes.txt", bearer(bob))).status).toBe(403);
     });
 
+    it("serves files to whoever may edit or exec, and not to a viewer", async () => {
+      const viewer = await cluster.tenant("alice", "view");
+      const download = () => fetch(`${gateways.pod.proxy}${FILES}/notes.txt`, { headers: bearer(viewer) });
+      const refused = await download();
+      expect([refused.status, await refused.text()]).toEqual([403, expect.stringContaining("exec into pods of alice")]);
+
+      const inAlice = (...args) => cluster.kubectl([...args, "--namespace=alice"]);
+      await inAlice("create", "role", "exec", "--verb=create", "--resource=pods/exec");
+      await inAlice("create", "rolebinding", "exec", "--role=exec", "--serviceaccount=alice:tenant-view");
+      await expect.poll(async () => (await download()).text()).toBe("hello from the volume\n");
+    });
+
     it("has no rights of its own as a pod", async () => {
       const list = (as?) => gateways.pod.send("GET", "/gpu-storages?namespace=alice", undefined, as);
       expect([(await list()).status, (await list(bob)).status, (await list(alice)).data.length]).toEqual([401, 403, 2]);

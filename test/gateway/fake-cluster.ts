@@ -15,6 +15,8 @@ class FakeCluster {
   writes = [];
   /** Returns a status to refuse the call with. */
   refuse = (_call) => undefined;
+  /** Answers access reviews. */
+  allows = (_action) => true;
   accessorPort = 0;
   private version = 0;
 
@@ -76,6 +78,7 @@ class FakeCluster {
           (stored) => stored?.uid === o.metadata.uid,
           () => this.objects.delete(keyOf(o)),
         ),
+      may: async (action) => this.allows(action),
       dialAccessor: async () => connect(this.accessorPort, "127.0.0.1"),
     };
   }

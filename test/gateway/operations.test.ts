@@ -161,3 +161,30 @@ it("finds a unit's job for a tenant who may not list stock", async () => {
   expect((await send("GET", "/operator/jobs/op")).data).toMatchObject({ type: "create_unit", objectName: "lab" });
   expect((await send("GET", "/operator/jobs/op?namespace=other")).status).toBe(403);
 });
+
+describe("a job in another namespace", () => {
+  const pool = (namespace) => ({ operationID: "op", name: "own", specName: "g1.1", namespace });
+
+  it("is found, unless several namespaces have its ID", async () => {
+    const { send } = gateway();
+    await send("POST", "/operator/stockpools", pool("team-a"));
+    expect((await send("GET", "/operator/jobs/op")).data).toMatchObject({ objectNamespace: "team-a" });
+    expect((await send("GET", "/operator/jobs/op?namespace=team-b")).status).toBe(404);
+
+    await send("POST", "/operator/stockpools", pool("team-b"));
+    expect((await send("GET", "/operator/jobs/op")).error.message).toContain("team-a, team-b. Add ?namespace=");
+    expect((await send("GET", "/operator/jobs/op?namespace=team-b")).data.objectNamespace).toBe("team-b");
+  });
+
+  it.each([
+    [["team-a", "runtime-instance"], 404],
+    [["team-a"], 403],
+  ])("names ?namespace= to a caller who may read only %j", async (readable, status) => {
+    const { send, cluster } = gateway();
+    await send("POST", "/operator/stockpools", pool("team-a"));
+    cluster.refuse = ({ namespace }) => !readable.includes(namespace) && 403;
+    const reply = await send("GET", "/operator/jobs/op");
+    expect([reply.status, reply.error.message]).toEqual([status, expect.stringContaining("add ?namespace=")]);
+    expect((await send("GET", "/operator/jobs/op?namespace=team-a")).status).toBe(200);
+  });
+});

@@ -164,6 +164,19 @@ describe("signing in", () => {
   });
 
   it.each([
+    ["update gpustorages", 200, 303],
+    ["create pods/exec", 200, 303],
+    ["nothing more", 403, 403],
+  ])("lets in a reader of the storage who may %s, or not", async (right, download, signInStatus) => {
+    const { proxy, signIn, cluster, seen } = withTenants();
+    cluster.allows = ({ verb, resource, subresource }) =>
+      right === `${verb} ${[resource, subresource].filter(Boolean).join("/")}`;
+    const reply = await proxy.request(`${FILES}/a`, { headers: { Authorization: "Bearer alice" } });
+    expect([reply.status, seen.length > 0]).toEqual([download, download === 200]);
+    expect((await signIn({ token: "alice" })).status).toBe(signInStatus);
+  });
+
+  it.each([
     [{ token: "bob" }, {}, 403],
     [{ token: "expired" }, {}, 401],
     [{ token: "" }, {}, 401],

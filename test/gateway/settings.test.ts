@@ -28,6 +28,27 @@ it("takes a flag over a variable, that over the file, and that over the default"
 });
 
 it.each([
+  ["", ["--http-addr", ":9000"], { apiPort: 9000 }],
+  ["", ["--http-addr=0.0.0.0:0", "--storage-port=0"], { host: "0.0.0.0", apiPort: 0, storagePort: 0 }],
+  ["", ["--http-addr=[::1]:9000", "--api-port=1"], { host: "::1", apiPort: 1 }],
+  ["", ["--http-addr=localhost:8090"], { host: "localhost" }],
+  ["", ["--http-addr=:8090", "--storage-port=1"], { apiPort: 8090, storagePort: 1 }],
+  ["host: 10.0.0.1\napiPort: 1", ["--http-addr=:9000"], { host: "10.0.0.1", apiPort: 9000 }],
+  ['httpAddr: ":9000"', [], { apiPort: 9000 }],
+])("takes the address to listen on from %j and %j", (content, flags, settings) => {
+  expect(read(content, ...flags)).toEqual({ ...defaultGatewaySettings, ...settings });
+});
+
+it.each([
+  ["8080", "Give an address such as :8080"],
+  ["http://localhost:8080", "Give an address such as :8080"],
+  ["a b:8080", "Give a host name or an IP address"],
+  [":70000", "Give a whole number from 0 to 65535"],
+])("refuses --http-addr %s", (text, message) => {
+  expect(() => read("", "--http-addr", text)).toThrow(message);
+});
+
+it.each([
   ["empty", "", {}],
   ["only comments", "# none\n---\n", {}],
   ["with a byte-order mark and CRLF", "\uFEFFapiPort: 1\r\nauth: token\r\n", { apiPort: 1, auth: "token" }],
