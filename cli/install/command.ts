@@ -1,5 +1,5 @@
 import { Command, InvalidArgumentError, Option } from "commander";
-import { baseUrl, checkUsageFlags, settingOptions, usageOptions } from "../../hooks/server/flags.ts";
+import { baseUrl, checkUsageFlags, namespace, settingOptions, usageOptions } from "../../hooks/server/flags.ts";
 import type { UsageOptions } from "../../hooks/server/usage/options.ts";
 import type { InstallOptions } from "./render.ts";
 
@@ -46,6 +46,11 @@ export function installCommand(): Command {
       new Option("--hooks-url <url>", "call hooks that run elsewhere; give their settings to `serve`")
         .argParser(baseUrl("http://10.0.0.5:8080"))
         .conflicts(["image", "nodeImage"]),
+    )
+    .addOption(
+      new Option("--metacontroller-namespace <name>", "where Metacontroller runs, if not in metacontroller")
+        .argParser(namespace)
+        .conflicts("hooksUrl"),
     );
   for (const option of settings) command.addOption(option.helpGroup("Settings:"));
 

@@ -1,5 +1,5 @@
 import { stringify } from "yaml";
-import type { Container, Deployment, KubeObject, PodSpec } from "../../hooks/kube/objects.ts";
+import type { Container, Deployment, KubeObject, NetworkPolicy, PodSpec } from "../../hooks/kube/objects.ts";
 import { defaultSettings } from "../../hooks/kube/settings.ts";
 import { packagePath } from "../package-path.ts";
 import { hashedName } from "./hashed-name.ts";
@@ -14,6 +14,8 @@ export interface InstallOptions {
   /** Where the hooks answer, with no slash at the end. Nothing is then installed to run them. */
   hooksUrl?: string;
   stockNamespace?: string;
+  /** Only Metacontroller's pods in this namespace may call the hooks. */
+  metacontrollerNamespace?: string;
   prometheusUrl?: string;
   /** The settings that the user chose, as the hooks' environment variables. */
   environment?: Record<string, string>;
@@ -30,12 +32,15 @@ const BUNDLE = "gpu-runtime-bundle";
 const isController = (object: KubeObject): object is CompositeController => object.kind === "CompositeController";
 const isHooksDeployment = (object: KubeObject): object is Deployment =>
   object.kind === "Deployment" && object.metadata.name === HOOKS;
+const isHooksPolicy = (object: KubeObject): object is NetworkPolicy =>
+  object.kind === "NetworkPolicy" && object.metadata.name === HOOKS;
 
 /** The objects of `manifests/`, changed as the options ask, in an order that one apply accepts. */
 export function installObjects(options: InstallOptions = {}): KubeObject[] {
   const { resources, generators } = readKustomization(packagePath("manifests"));
   const objects = withStockNamespace(resources, options.stockNamespace ?? defaultSettings.stockNamespace);
   if (options.hooksUrl) return withHooksAt(objects, options.hooksUrl);
+  if (options.metacontrollerNamespace) admitFrom(objects, options.metacontrollerNamespace);
   const generated = generators.map((generate) => generate());
   return withHookPods(objects, generated, options);
 }
@@ -53,6 +58,12 @@ function withStockNamespace(objects: KubeObject[], name: string): KubeObject[] {
   if (name === defaultSettings.stockNamespace) return objects;
   if (namespaceNamed(name)) return objects.filter((object) => object !== stock);
   return objects.map((object) => (object === stock ? { ...stock, metadata: { ...stock.metadata, name } } : object));
+}
+
+function admitFrom(objects: KubeObject[], namespace: string): void {
+  const peer = objects.find(isHooksPolicy)?.spec?.ingress?.[0]?.from?.[0];
+  if (!peer) throw new Error(`the package's manifests lack the NetworkPolicy ${HOOKS}`);
+  peer.namespaceSelector = { matchLabels: { "kubernetes.io/metadata.name": namespace } };
 }
 
 function withHooksAt(objects: KubeObject[], url: string): KubeObject[] {

@@ -41,7 +41,7 @@ spec:
               app.kubernetes.io/component: hooks
       containers:
         - name: hooks
-          image: node:22-alpine
+          image: docker.io/library/node:22-alpine
           command: [node, /bundle/start.mjs]
           env:
             - { name: GPU_RUNTIME_PORT, value: "8080" }

@@ -19,7 +19,8 @@ spec:
             matchLabels:
               kubernetes.io/metadata.name: metacontroller
           podSelector:
-            matchLabels:
-              app.kubernetes.io/name: metacontroller
+            matchExpressions:
+              # As its own manifests and its own chart label it.
+              - { key: app.kubernetes.io/name, operator: In, values: [metacontroller, metacontroller-helm] }
       ports:
         - port: http

@@ -3,6 +3,7 @@ import { crdOf } from "../../hooks/api/crd.ts";
 import { DEFINITIONS, type Definition } from "../../hooks/api/definitions.ts";
 import { PLURAL } from "../../hooks/api/group.ts";
 import { ARGOCD_FOLDER, argocdPatch } from "./argocd.ts";
+import { CHART_FOLDER, chartSettings, valuesSchema } from "./chart.ts";
 import { editorSchemaOf } from "./editor-schema.ts";
 import { referenceOf } from "./reference.ts";
 
@@ -28,5 +29,7 @@ export function generatedFiles(): Map<string, string> {
     resources: definitions.map(crdFile),
   };
   files.set(`${ARGOCD_FOLDER}/argocd-cm.yaml`, yamlFile(argocdPatch(), "the scripts in lua/"));
+  files.set(`${CHART_FOLDER}/files/settings.yaml`, yamlFile(chartSettings(), "hooks/server/flags.ts"));
+  files.set(`${CHART_FOLDER}/values.schema.json`, `${JSON.stringify(valuesSchema(), null, 2)}\n`);
   return files.set("crds/kustomization.yaml", yamlFile(kustomization, "hooks/api"));
 }

@@ -13,7 +13,9 @@ const read = (path: string): Json[] =>
 
 const selects = ({ matchLabels = {}, matchExpressions = [] }: Json, { metadata: { labels } }: Json) =>
   Object.entries(matchLabels).every(([key, value]) => labels[key] === value) &&
-  matchExpressions.every(({ key, operator }: Json) => operator === "Exists" && key in labels);
+  matchExpressions.every(({ key, operator, values }: Json) =>
+    operator === "In" ? values.includes(labels[key]) : operator === "Exists" && key in labels,
+  );
 
 const templateIn = (objects: Json[]) => objects.find(({ kind }) => kind === "Deployment").spec.template;
 const portsOf = (pod: Json) => pod.spec.containers[0].ports;
@@ -24,6 +26,23 @@ it("closes the hooks' pods, and not the gateway's, but for the hooks' port", () 
   const [{ spec }] = read("hooks/network-policy.yaml");
   expect([hooks, gateway].map((pod) => selects(spec.podSelector, pod))).toEqual([true, false]);
   expect(spec.ingress[0].ports).toEqual(portsOf(hooks).map(({ name }: Json) => ({ port: name })));
+});
+
+it.each([
+  [undefined, "metacontroller", "metacontroller", true],
+  [undefined, "metacontroller", "metacontroller-helm", true],
+  [undefined, "metacontroller", "other", false],
+  [undefined, "operators", "metacontroller-helm", false],
+  ["operators", "operators", "metacontroller-helm", true],
+  ["operators", "metacontroller", "metacontroller", false],
+])("with --metacontroller-namespace %s, a pod in %s named %s may call the hooks: %s", (flag, namespace, name, may) => {
+  const { spec } = installObjects({ metacontrollerNamespace: flag }).find(({ kind }) => kind === "NetworkPolicy");
+  const [{ namespaceSelector, podSelector }] = spec.ingress[0].from;
+  const labelled = (key, value) => ({ metadata: { labels: { [key]: value } } });
+  expect(
+    selects(namespaceSelector, labelled("kubernetes.io/metadata.name", namespace)) &&
+      selects(podSelector, labelled("app.kubernetes.io/name", name)),
+  ).toBe(may);
 });
 
 it("lets the gateway reach a tenant's accessors, and not their units", () => {

@@ -27,7 +27,7 @@ spec:
         seccompProfile: { type: RuntimeDefault }
       containers:
         - name: frps
-          image: fatedier/frps:v0.70.1
+          image: docker.io/fatedier/frps:v0.70.1
           args: [-c, /etc/frp/config/frps.toml]
           env:
             - { name: NVIDIA_VISIBLE_DEVICES, value: void }

@@ -1,0 +1,98 @@
+import { beforeAll, describe, expect, it } from "vitest";
+import { packagePath } from "../../cli/package-path.ts";
+import { aUnit } from "../fixtures.ts";
+import { goTool } from "../harness/go-tools.ts";
+import { documentedHelm } from "../harness/helm.ts";
+import { describeCluster } from "../harness/index.ts";
+import { metacontrollerDaemon } from "../harness/metacontroller.ts";
+import { addResidents, expectUndisturbedBy, residents } from "./helm/residents.ts";
+import { valuesTests } from "./helm/values.ts";
+import { nodesNamed, podOf } from "./stock/scene.ts";
+
+const RELEASE = "b8292cd5483155fdf0b0f5e20f0b1bcb7dc0e434";
+const nodes = nodesNamed("node", 3);
+
+beforeAll(() => goTool("helm").then(() => {}), 1_800_000);
+
+// Simulated nodes run no containers, so the hooks and Metacontroller are processes, under the chart's own account.
+describeCluster("the Helm chart", { install: "none", nodes, programs: ["metacontroller"] }, (cluster) => {
+  describe("as a template", () => valuesTests(cluster));
+
+  const values = (metacontroller = {}, others = {}) => ({
+    hooks: { url: cluster.hooksUrl },
+    metacontroller: { enabled: true, ...metacontroller },
+    ...others,
+  });
+
+  it("installs on a cluster that has nothing, with its own Metacontroller", async () => {
+    await cluster.kubectl(["delete", "crd", "--all"]);
+    await cluster.kubectl(["delete", "clusterrole,clusterrolebinding", "metacontroller"]);
+    await cluster.kubectl(["delete", "namespace", "metacontroller", "runtime-instance"]);
+
+    await documentedHelm(cluster, "install", values());
+    expect((await cluster.get("StatefulSet", "metacontroller/metacontroller")).status.readyReplicas).toBe(1);
+    await cluster.hooks.start();
+    await cluster.metacontroller.start();
+    await addResidents(cluster);
+  });
+
+  it("upgrades with changed values, and restarts no unit", async () => {
+    const resources = { requests: { memory: "4Gi" } };
+    const components = { frps: { enabled: true, service: { type: "ClusterIP" } }, reservedNodes: { enabled: true } };
+    await expectUndisturbedBy(cluster, () => documentedHelm(cluster, "install", values({ resources }, components)));
+
+    expect((await cluster.get("Pod", "metacontroller/metacontroller-0")).spec.containers[0].resources).toEqual(
+      resources,
+    );
+    expect((await cluster.get("Deployment", "gpu-runtime-frps/frps")).status.readyReplicas).toBe(1);
+  });
+
+  it("leaves units running and their volumes guarded when it is uninstalled", async () => {
+    const before = await residents(cluster);
+    await documentedHelm(cluster, "uninstall");
+    await cluster.metacontroller.stop();
+
+    expect(await cluster.list("CompositeController")).toEqual([]);
+    expect(await cluster.get("Deployment", "gpu-runtime-frps/frps")).toBeUndefined();
+    expect(await residents(cluster)).toEqual(before);
+    await expect(cluster.delete("GPUStorage", "data", { dryRun: ["All"] })).rejects.toThrow(/notebook/);
+    await expect(cluster.delete("Namespace", "runtime-stock", { dryRun: ["All"] })).rejects.toThrow(/users' objects/);
+  });
+
+  it("takes them over again when it is installed again", async () => {
+    await expectUndisturbedBy(cluster, async () => {
+      await documentedHelm(cluster, "install", values());
+      await cluster.metacontroller.start();
+    });
+  });
+
+  it("admits the writes of a Metacontroller in a namespace of another name", async () => {
+    await cluster.metacontroller.stop();
+    await documentedHelm(cluster, "install", values({ namespace: "operators" }));
+    const { credentials } = await cluster.serviceAccount("operators", "metacontroller");
+    await metacontrollerDaemon(cluster, cluster.host, cluster.plane.kubeconfig("operators", credentials), []).start();
+
+    await cluster.apply(aUnit("late"));
+    expect((await cluster.untilReady("GPUUnit", "late")).status.source).toBe("Stock");
+  });
+});
+
+describeCluster("the last release, installed with kubectl", { release: RELEASE, nodes }, (cluster) => {
+  it("moves under Helm by the documented step, with no restart, and then has the new fields", async () => {
+    await addResidents(cluster);
+    const values = { hooks: { url: cluster.hooksUrl } };
+    await expect(documentedHelm(cluster, "install", values)).rejects.toThrow(/cannot be imported/);
+
+    await expectUndisturbedBy(cluster, async () => {
+      // The manual's upgrade starts with Metacontroller's role, which this release does not own.
+      await cluster.kubectl(["apply", "-f", packagePath("manifests/components/narrow-role/role.yaml")]);
+      await documentedHelm(cluster, "move", values);
+      await cluster.upgradeHooks();
+      await documentedHelm(cluster, "install", values);
+    });
+
+    await cluster.patch("GPUUnit", "server", { spec: { image: "server:2", terminationGracePeriodSeconds: 7 } });
+    expect((await cluster.untilReady("GPUUnit", "server")).spec.terminationGracePeriodSeconds).toBe(7);
+    expect((await podOf(cluster, "server")).spec.containers[0].image).toBe("server:2");
+  });
+});
