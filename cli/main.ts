@@ -2,6 +2,7 @@
 import { Command, type CommanderError } from "commander";
 import { serveCommand } from "../hooks/server/command.ts";
 import manifest from "../package.json" with { type: "json" };
+import { convertCommand } from "./convert/command.ts";
 import { gatewayCommand } from "./gateway.ts";
 import { installCommand } from "./install/command.ts";
 import { planCommand } from "./plan/command.ts";
@@ -13,6 +14,7 @@ const HELP = `
 Examples:
   gpu-runtime plan examples/quickstart       see what some manifests become, with no cluster
   gpu-runtime validate manifests/            check them, as in CI
+  gpu-runtime convert deployment.yaml        turn what you run today into units and storages
   gpu-runtime install | kubectl apply -f -   install into a cluster that runs Metacontroller
 
 Exit codes:
@@ -40,7 +42,14 @@ const program = new Command("gpu-runtime")
   .addHelpText("after", HELP)
   .exitOverride(exit);
 
-for (const command of [planCommand(), validateCommand(), installCommand(), serveCommand(), gatewayCommand()]) {
+for (const command of [
+  planCommand(),
+  validateCommand(),
+  convertCommand(),
+  installCommand(),
+  serveCommand(),
+  gatewayCommand(),
+]) {
   program.addCommand(
     command.exitOverride(exit).showHelpAfterError(`Run "gpu-runtime ${command.name()} --help" for usage.`),
   );

@@ -10,6 +10,8 @@ import { ValueReader } from "./values.ts";
 export interface Manifest {
   object: Fields;
   file: string;
+  /** Its document, unless it shares that with others in a list. */
+  text?: string;
   /** Where a field is or, if it is missing, the nearest one around it. */
   locate: (path: Path) => Position;
   /** A scalar field as it was typed. */
@@ -47,6 +49,8 @@ function syntaxFix({ code, message, pos }: YAMLError, text: string): string {
   const [line = ""] = text.slice(text.lastIndexOf("\n", pos[0] - 1) + 1).split("\n", 1);
   if (line.includes("\u00A0")) return "this line has a no-break space, as pasted from a web page; type a plain space";
   if (/^\s*\/\//.test(line)) return "kubectl takes no // comments; remove it, or use # in YAML";
+  if (/^\s*\{\{/m.test(text) || line.includes("{{"))
+    return "this is a template; render it first, as with helm template";
   return SYNTAX_FIXES[code] ?? `is not valid YAML: ${message}`;
 }
 
@@ -113,6 +117,7 @@ export function parseFile({ file, bytes }: Source): ParsedFile {
     return objectsIn(root, []).map(({ object, path: prefix }) => ({
       object,
       file,
+      text: prefix.length === 0 ? chunk.text : undefined,
       locate: (path) => positionOf(reader.trace(root, [...prefix, ...path]).at(-1)?.offset ?? start),
       spelling: (path) => reader.trace(object, path)[path.length - 1]?.spelling,
       findings: reader.findings

@@ -33,7 +33,7 @@ function resolve(text: string): ScalarValue {
 }
 
 /** The value that kubectl gives a scalar of YAML's failsafe schema. NaN stands for what JSON cannot hold. */
-export function scalarValue({ source: text, tag, type }: Scalar.Parsed): ScalarValue {
+export function scalarValue({ source: text, tag, type }: Pick<Scalar.Parsed, "source" | "tag" | "type">): ScalarValue {
   if (tag === BINARY_TAG) return Buffer.from(text, "base64").toString();
   return (tag ? TYPED_TAG.test(tag) : type === "PLAIN") ? resolve(text) : text;
 }

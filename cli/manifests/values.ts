@@ -69,7 +69,8 @@ export class ValueReader {
   private scalar(node: Scalar.Parsed, path: Path): unknown {
     const value = scalarValue(node);
     if (Number.isNaN(value)) this.fail(node, `kubectl cannot send ${node.source} as a number; put it in quotes`);
-    if (typeof value === "number" && /^0[0-7]+$/.test(node.source) && value !== Number(node.source)) {
+    const isFileMode = path.at(-1) === "mode" || path.at(-1) === "defaultMode";
+    if (typeof value === "number" && !isFileMode && /^0[0-7]+$/.test(node.source) && value !== Number(node.source)) {
       this.findings.push(warningAt(path, `${node.source} is read as octal, which is ${value}; drop the leading zero`));
     }
     if (this.lossy && typeof value === "string" && value.includes("\uFFFD")) {
@@ -108,7 +109,7 @@ export class ValueReader {
       const name = this.keyName(key, path);
       if (written.has(name)) {
         const message = "is set twice; kubectl keeps only this one and kustomize refuses the file, so remove one";
-        this.findings.push(errorAt([...path, name], message));
+        this.findings.push({ ...errorAt([...path, name], message), isDuplicate: true });
       }
       written.add(name);
       entries.set(name, this.read(value, [...path, name]));

@@ -1,8 +1,8 @@
-import { stringify } from "yaml";
 import { mergePatch } from "../../hooks/kube/merge-patch.ts";
 import { sortedCopy } from "../../simulator/api/json.ts";
 import type { Stored } from "../../simulator/api/kinds.ts";
 import { LAST_APPLIED } from "../../simulator/metacontroller/children.ts";
+import { yamlOf } from "../manifests/write.ts";
 import type { Plan } from "./plan.ts";
 
 /** Both annotations repeat the whole object, secrets included. */
@@ -15,10 +15,7 @@ const BOOKKEEPING = {
 export function formatObjects({ families }: Plan, format: "yaml" | "json"): string {
   const items = families.flatMap(({ parent, children }) => [parent, ...children]).map(printable);
   if (format === "json") return `${JSON.stringify({ apiVersion: "v1", kind: "List", items }, undefined, 2)}\n`;
-  // Kubernetes reads YAML 1.1, in which a bare `yes` or `on` is no string.
-  return items
-    .map((item) => stringify(item, { version: "1.1", lineWidth: 0, aliasDuplicateObjects: false }))
-    .join("---\n");
+  return items.map(yamlOf).join("---\n");
 }
 
 function printable(object: Stored): Stored {

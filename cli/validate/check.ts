@@ -17,19 +17,30 @@ const ruleFindings = (schema: z.ZodType, object: Fields): Finding[] =>
     .filter((issue) => RULE_ISSUES.includes(issue.code))
     .map(({ path, message }) => errorAt(path as Path, message));
 
+/** What the API server would refuse in one object. */
+export function schemaFindings(written: Fields, definition: Definition, spelling: Manifest["spelling"]): Finding[] {
+  const object = asStored(written);
+  return onePerField([
+    ...structureFindings(object, strictSchemaOf(definition), spelling),
+    ...ruleFindings(definition.schema, object),
+    ...ruleFindings(metadataSchema, object),
+  ]);
+}
+
 function findingsOf(manifest: Manifest, definition: Definition): Finding[] {
   const nulls: Path[] = [];
   const object = asStored(manifest.object, (path) => nulls.push(path));
-  const all = [
-    ...structureFindings(object, strictSchemaOf(definition), manifest),
-    ...ruleFindings(definition.schema, object),
-    ...ruleFindings(metadataSchema, object),
+  return onePerField([
+    ...schemaFindings(object, definition, manifest.spelling),
     ...nulls
       .filter(([top]) => top === "spec")
       .map((path) => warningAt(path, "has no value, and server-side apply may refuse that; fill it in or remove it")),
     ...manifest.findings,
-  ];
-  // One message a field: its first error, or else its first warning.
+  ]);
+}
+
+/** A field's first error, or else its first warning. */
+function onePerField(all: Finding[]): Finding[] {
   const byField = new Map<string, Finding>();
   for (const finding of all) {
     const earlier = byField.get(fieldName(finding.path));

@@ -28,7 +28,7 @@ export async function validate(paths: string[], strict: boolean): Promise<Report
   };
 }
 
-const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? "" : "s"}`;
+export const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? "" : "s"}`;
 
 export function reportText({ files, checked, passedOver, problems }: Report): string {
   const errors = problems.filter(({ severity }) => severity === "error").length;

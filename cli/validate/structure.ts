@@ -62,7 +62,7 @@ function typeFix(schema: JsonSchema, value: unknown, spelling = String(value)): 
 const rangeOf = ({ minimum, maximum }: JsonSchema): string =>
   maximum === undefined ? `at least ${minimum}` : `from ${minimum} to ${maximum}`;
 
-function explain(error: DefinedError, path: Path, root: JsonSchema, manifest: Manifest): Finding {
+function explain(error: DefinedError, path: Path, root: JsonSchema, spelling: Manifest["spelling"]): Finding {
   const schema = error.parentSchema as JsonSchema;
   switch (error.keyword) {
     case "additionalProperties": {
@@ -74,7 +74,7 @@ function explain(error: DefinedError, path: Path, root: JsonSchema, manifest: Ma
       return errorAt([...path, name], `is missing; add it. ${schema.properties?.[name]?.description ?? ""}`.trim());
     }
     case "type":
-      return errorAt(path, typeFix(schema, error.data, manifest.spelling(path)));
+      return errorAt(path, typeFix(schema, error.data, spelling(path)));
     case "enum":
       return errorAt(path, `is not allowed; ${oneOf(String(error.data), schema.enum?.filter(Boolean) ?? [])}`);
     case "minimum":
@@ -101,12 +101,12 @@ function isMisspelt(error: DefinedError): boolean {
 }
 
 /** Unknown and missing fields, wrong types, and values out of range. */
-export function structureFindings(object: Fields, schema: JsonSchema, manifest: Manifest): Finding[] {
+export function structureFindings(object: Fields, schema: JsonSchema, spelling: Manifest["spelling"]): Finding[] {
   const validate = ajv.compile(schema);
   validate(object);
   const errors = (validate.errors ?? []) as DefinedError[];
   // The hooks' schema has the same patterns, and says the fix.
   return errors
     .filter((error) => error.keyword !== "pattern" && !isMisspelt(error))
-    .map((error) => explain(error, pathOf(error.instancePath, object), schema, manifest));
+    .map((error) => explain(error, pathOf(error.instancePath, object), schema, spelling));
 }

@@ -76,12 +76,14 @@ const resources = withRules(
   ...amounts.keyof().options.map(withinLimit),
 );
 
+export const OWN_CONTAINER = /^(runtime-worker|ssh-server|ssh-frpc|gpu-runtime-.*)$/;
+
 const initContainer = withRules(
   z.strictObject({
     name: withRules(
       dnsLabel,
       notMatching(
-        /^(runtime-worker|ssh-server|ssh-frpc|gpu-runtime-.*)$/,
+        OWN_CONTAINER,
         "runtime-worker, ssh-server, ssh-frpc and gpu-runtime-* name the unit's own containers; choose another name",
       ),
     ).describe("The container's name."),

@@ -98,10 +98,15 @@ const sources = {
   image: imageSource.optional().describe("The files of an image, read-only. The cluster must support image volumes."),
 };
 
+export const VOLUME_SOURCES = Object.keys(sources);
+
+export const OWN_VOLUME =
+  /^(shm|storage-[0-9a-f]{10}|ssh-(home|tmp|keys|host-key|token|server-run|frpc-run)|gpu-runtime-.*)$/;
+
 const volumeName = withRules(
   dnsLabel,
   notMatching(
-    /^(shm|storage-[0-9a-f]{10}|ssh-(home|tmp|keys|host-key|token|server-run|frpc-run)|gpu-runtime-.*)$/,
+    OWN_VOLUME,
     "is the name of one of the unit's own volumes; choose another (shmSize sets the size of /dev/shm)",
   ),
 );
@@ -116,7 +121,7 @@ const volume = withRules(
       .optional()
       .describe("Refused: a unit cannot mount the node's files."),
   }),
-  exactlyOne([...Object.keys(sources), "hostPath"], Object.keys(sources)),
+  exactlyOne([...VOLUME_SOURCES, "hostPath"], VOLUME_SOURCES),
   {
     rule: "!has(self.hostPath)",
     holds: (self) => !self.hostPath,
