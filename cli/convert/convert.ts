@@ -4,12 +4,13 @@ import type { Fields } from "../../hooks/kube/fields.ts";
 import { unitWorkloadName } from "../../hooks/kube/names.ts";
 import type { Remark } from "../manifests/problem.ts";
 import type { Manifest } from "../manifests/read.ts";
+import { closest } from "../validate/suggest.ts";
 import { convertClaims } from "./claims.ts";
 import { Field } from "./field.ts";
 import { freeName, isBuiltIn, kindOf, mayShareNamespace, nameOf, peek, titleOf } from "./objects.ts";
 import { adjustService } from "./services.ts";
 import { type ConvertedUnit, convertWorkload } from "./unit.ts";
-import { asksForGpu, isWorkload, workloadOf } from "./workload.ts";
+import { asksForGpu, isWorkload, WORKLOAD_KINDS, workloadOf } from "./workload.ts";
 
 export interface Conversion {
   /** In the order of the input. `original` is set on what passed through. */
@@ -62,10 +63,13 @@ const givesDefaultAccountRights = ({ value }: Field): boolean =>
   );
 
 function remarkOnUntouched(object: Field, units: ConvertedUnit[]): void {
+  const meant = closest(kindOf(object), WORKLOAD_KINDS);
   if (!object.get("apiVersion").text || !kindOf(object)) {
     object.warn("has no apiVersion or no kind, so kubectl will refuse it; leave this file out");
   } else if (isWorkload(object)) {
     object.note("asks for no GPU, and is left as it is; to make a unit of it, convert it by itself");
+  } else if (meant && meant !== kindOf(object) && isBuiltIn(object, kindOf(object))) {
+    object.get("kind").warn(`is not a kind, so this is left as it is; did you mean ${meant}?`);
   } else if (asksForGpu(object)) {
     object.warn(
       "is left as it is, and takes its GPUs past the pools; only a Deployment, StatefulSet, Job or Pod can become a unit",

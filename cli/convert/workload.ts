@@ -24,7 +24,9 @@ export const asksForGpu = ({ value }: Field): boolean =>
     .flatMap((amounts) => (isFields(amounts) ? Object.entries(amounts) : []))
     .some(([name, amount]) => isGpuResource(name) && Number(amount) !== 0);
 
-export const isWorkload = (object: Field): boolean => isBuiltIn(object, "Deployment", "StatefulSet", "Job", "Pod");
+export const WORKLOAD_KINDS = ["Deployment", "StatefulSet", "Job", "Pod"];
+
+export const isWorkload = (object: Field): boolean => isBuiltIn(object, ...WORKLOAD_KINDS);
 
 export const DEFAULT_CONTAINER = "kubectl.kubernetes.io/default-container";
 

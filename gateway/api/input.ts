@@ -72,7 +72,7 @@ export const issuesOf = (schema: z.ZodType, value: unknown): z.core.$ZodIssue[] 
 
 function wording(issue: z.core.$ZodRawIssue): string | undefined {
   if (issue.input === undefined) return "is required";
-  // The only unions are quantities.
+  // The only unions are quantities and probes' ports.
   return issue.code === "invalid_union" ? 'must be a whole number, or a string such as "0.5" or "16Gi"' : undefined;
 }
 

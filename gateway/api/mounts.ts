@@ -8,6 +8,12 @@ type Unit = Stored<"GPUUnit">;
 
 const mountsOf = (unit?: Unit): string[] => unit?.spec.storageMounts?.map(({ name }) => name) ?? [];
 
+/** A run that has ended, or a unit that was stopped for its age or for being idle. Only its status tells. */
+const hasEnded = ({ metadata, status }: Unit): boolean =>
+  status?.observedGeneration === metadata.generation &&
+  (status?.phase === "Suspended" ||
+    (status?.conditions ?? []).some((each) => ["Complete", "Failed"].includes(each.type) && each.status === "True"));
+
 const isStopped = ({ spec }: Unit): boolean => spec.suspend || Date.parse(spec.expiresAt ?? "") <= Date.now();
 
 /** A stopped unit has given its storages back. */
@@ -33,7 +39,7 @@ export async function admitMounts(cluster: Cluster, unit: Unit, before?: Unit): 
 
   const others = living(await cluster.list("GPUUnit", namespace)).filter(({ metadata }) => metadata.name !== self);
   for (const storage of exclusive) {
-    const holders = others.filter((other) => heldBy(other).includes(storage));
+    const holders = others.filter((other) => heldBy(other).includes(storage) && !hasEnded(other));
     if (holders.length === 0) continue;
     throw conflict(
       `GPUStorage ${storage} serves one unit at a time, and ${namesOf(holders)} has it. ` +

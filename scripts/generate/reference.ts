@@ -19,12 +19,24 @@ const cell = (text: string): string =>
 const table = (head: string[], rows: string[][]): string =>
   [head, head.map(() => "---"), ...rows].map((row) => `| ${row.map(cell).join(" | ")} |`).join("\n");
 
-function fieldsOf(schema: JsonSchema, path: string): Field[] {
-  if (schema.items) return fieldsOf(schema.items, `${path}[]`);
-  return Object.entries(schema.properties ?? {}).flatMap(([name, child]) => [
-    { path: `${path}.${name}`, schema: child, required: schema.required?.includes(name) ?? false },
-    ...fieldsOf(child, `${path}.${name}`),
-  ]);
+/** A shape that comes again, as a probe does, is listed once. `listed` has the path of each shape so far. */
+function fieldsOf(schema: JsonSchema, path: string, listed = new Map<string, string>()): Field[] {
+  if (schema.items) return fieldsOf(schema.items, `${path}[]`, listed);
+  return Object.entries(schema.properties ?? {}).flatMap(([name, child]): Field[] => {
+    const field = { path: `${path}.${name}`, schema: child, required: schema.required?.includes(name) ?? false };
+    const { properties = {} } = child.items ?? child;
+    const shape = JSON.stringify(properties);
+    const earlier = Object.keys(properties).length > 1 && listed.get(shape);
+    if (earlier)
+      return [
+        {
+          ...field,
+          schema: { ...child, description: `${child.description} Its fields are those of ${code(earlier)}.` },
+        },
+      ];
+    listed.set(shape, field.path);
+    return [field, ...fieldsOf(child, field.path, listed)];
+  });
 }
 
 function typeOf(schema: JsonSchema): string {
@@ -53,6 +65,12 @@ function rulesOf(path: string, schema: JsonSchema): string[][] {
     ...(schema.additionalProperties ? rulesOf(`${path}.*`, schema.additionalProperties) : []),
   ];
 }
+
+const byMessage = (rules: string[][]): string[][] =>
+  [...new Set(rules.map(([, message = ""]) => message))].map((message) => [
+    rules.flatMap(([field, said]) => (said === message ? [field] : [])).join(", "),
+    message,
+  ]);
 
 export function referenceOf(definition: Definition): string {
   const { kind, description, shortNames, reasons } = definition;
@@ -93,6 +111,6 @@ export function referenceOf(definition: Definition): string {
     ),
     "## What is refused at apply",
     "Beside wrong types, values out of range and a name that is twice in one list:",
-    table(["Field", "Message"], rules),
+    table(["Field", "Message"], byMessage(rules)),
   ].join("\n\n")}\n`;
 }

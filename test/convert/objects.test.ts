@@ -122,6 +122,7 @@ describe("other objects", () => {
       core("HorizontalPodAutoscaler", "a", { scaleTargetRef: { kind: "Deployment", name: "llm" } }),
       "lost its target",
     ],
+    ["a misspelt kind", workload("deployment"), "did you mean Deployment?"],
     ["a chart's values", { replicaCount: 1 }, "no apiVersion"],
   ])("get a warning: %s", (_, object, words) => {
     const { objects, warnings } = converted([deployment(), object]);

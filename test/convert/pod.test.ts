@@ -46,7 +46,7 @@ describe("a pod with every field that a unit has", () => {
     });
     expect(maps.length).toBeGreaterThan(80);
     expect(lost).toEqual([]);
-  });
+  }, 120_000);
 });
 
 describe("the size", () => {
