@@ -48,6 +48,7 @@ function refuseControlCharacters(text: string): void {
 function syntaxFix({ code, message, pos }: YAMLError, text: string): string {
   const [line = ""] = text.slice(text.lastIndexOf("\n", pos[0] - 1) + 1).split("\n", 1);
   if (line.includes("\u00A0")) return "this line has a no-break space, as pasted from a web page; type a plain space";
+  if (line.startsWith("```")) return "this is a Markdown fence, as copied from a page or a chat; remove the line";
   if (/^\s*\/\//.test(line)) return "kubectl takes no // comments; remove it, or use # in YAML";
   if (/^\s*\{\{/m.test(text) || line.includes("{{"))
     return "this is a template; render it first, as with helm template";

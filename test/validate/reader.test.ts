@@ -52,6 +52,7 @@ describe("files as people save them", () => {
     ["an object that kubectl would drop after three dots", "kind: A\n...\nkind: B", "3:1: error: kubectl ignores"],
     ["objects that kubectl would drop after a CR", "kind: A\r---\rkind: B", "warning: with only CR"],
     ["a no-break space", "kind:\u00A0A\nspec: {}", "1:1: error: this line has a no-break space"],
+    ["a Markdown fence", "```yaml\nkind: A\n```", "1:1: error: this is a Markdown fence"],
     ["a comment in JSON", '// a\n{"kind": "A",\n"spec": {}}', "no // comments"],
     ["a bare list of objects", '[{"apiVersion": "v1", "metadata": {}}]', "use kind: List"],
   ])("speaks of %s", (_, content, words) => {

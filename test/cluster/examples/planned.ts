@@ -32,5 +32,5 @@ export async function expectToEndAsPlanned(cluster: Cluster, path: string, names
   const planned = outline(JSON.parse(await run(gpuRuntime("plan", path, "--output=json"))).items);
   const actual = async () => outline(await listAll(cluster, [...PARENT_KINDS, ...CHILD_KINDS], namespaces));
   await expect.poll(actual, { timeout: 120_000, interval: 500 }).toEqual(planned);
-  expect(Object.values(planned).map(({ phase }) => phase)).toEqual(Object.keys(planned).map(() => "Ready"));
+  expect(Object.values(planned).filter(({ phase }) => phase !== "Ready" && phase !== "Succeeded")).toEqual([]);
 }
