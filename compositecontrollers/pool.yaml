@@ -21,6 +21,12 @@ spec:
     - apiVersion: v1
       resource: configmaps
       updateStrategy: { method: InPlace }
+    - apiVersion: v1
+      resource: pods
+      updateStrategy: { method: OnDelete }
+    - apiVersion: runtime.lokiwager.io/v1alpha1
+      resource: gpustocksummaries
+      updateStrategy: { method: InPlace }
   # No finalize hook: Metacontroller then adds no finalizer, and deleting never waits for the hooks.
   hooks:
     sync:

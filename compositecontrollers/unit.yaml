@@ -26,6 +26,9 @@ spec:
     - apiVersion: v1
       resource: pods
       updateStrategy: { method: OnDelete }
+    - apiVersion: batch/v1
+      resource: jobs
+      updateStrategy: { method: InPlace }
   # No finalize hook: Metacontroller then adds no finalizer, and deleting never waits for the hooks.
   hooks:
     sync:

@@ -344,7 +344,7 @@ spec:
                   x-kubernetes-validations:
                     - rule: self.matches(r'^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*\/[A-Za-z0-9]([-A-Za-z0-9_.]{0,61}[A-Za-z0-9])?$')
                       message: must be a device plugin's resource name, such as nvidia.com/gpu or nvidia.com/mig-1g.10gb
-                    - rule: "!self.contains('kubernetes.io/') && !self.startsWith('requests.')"
+                    - rule: (!self.contains('kubernetes.io/') || self.startsWith('deviceclass.resource.kubernetes.io/')) && !self.startsWith('requests.')
                       message: is a name that Kubernetes keeps for itself; use the device plugin's, such as nvidia.com/gpu
                 nodeSelector:
                   description: Labels that a slot's node must have. Units inherit them.

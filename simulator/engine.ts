@@ -6,6 +6,7 @@ import { deploymentController } from "./kubernetes/deployments.ts";
 import { garbageCollector } from "./kubernetes/garbage.ts";
 import { jobController } from "./kubernetes/jobs.ts";
 import { kubelets, type PodBehaviour } from "./kubernetes/kubelet.ts";
+import { quotaController } from "./kubernetes/quotas.ts";
 import { replicaSetController } from "./kubernetes/replica-sets.ts";
 import { scheduler } from "./kubernetes/scheduler.ts";
 import { volumeController } from "./kubernetes/volumes.ts";
@@ -45,6 +46,7 @@ export class Engine {
       replicaSetController,
       jobController,
       volumeController,
+      quotaController,
       scheduler,
     ]) {
       this.queue.register(make(this.api));

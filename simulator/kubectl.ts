@@ -1,6 +1,8 @@
 import { mergePatch } from "../hooks/kube/merge-patch.ts";
+import type { Pod } from "../hooks/kube/objects.ts";
 import { type Kind, keyOf, type Stored } from "./api/kinds.ts";
 import type { ApiServer, Refusal } from "./api/server.ts";
+import { withConditions } from "./kubernetes/conditions.ts";
 import { UNREACHABLE } from "./kubernetes/nodes.ts";
 import { LAST_APPLIED } from "./metacontroller/children.ts";
 
@@ -35,7 +37,13 @@ export function cordon(api: ApiServer, name: string, unschedulable: boolean): vo
 
 export function drain(api: ApiServer, name: string): void {
   cordon(api, name, true);
-  for (const pod of api.list("Pod")) if (pod.spec?.nodeName === name) api.delete(pod);
+  for (const pod of api.list("Pod")) if (pod.spec?.nodeName === name) evict(api, pod);
+}
+
+function evict(api: ApiServer, pod: Pod): void {
+  const disruption = { type: "DisruptionTarget", status: "True", reason: "EvictionByEvictionAPI" };
+  api.setStatus(pod, { ...pod.status, conditions: withConditions(pod.status?.conditions, api.timestamp, disruption) });
+  api.delete(pod);
 }
 
 export function setReachable(api: ApiServer, name: string, reachable: boolean): void {

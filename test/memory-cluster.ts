@@ -144,7 +144,7 @@ export class MemoryCluster extends Engine {
     return this.delete("PersistentVolume", this.get("PersistentVolumeClaim", claim).spec?.volumeName ?? "");
   }
 
-  /** Adds an admission policy for new objects, and returns the way to lift it. */
+  /** Adds an admission policy for new and changed objects, and returns the way to lift it. */
   refuse(policy: Policy): () => void {
     this.api.policies.add(policy);
     return () => void this.api.policies.delete(policy);

@@ -12,7 +12,9 @@ const UNLISTED = new Set(["phase", "conditions", "observedGeneration", "lastSync
 export function formatTree({ families }: Plan): string {
   const ready = families.filter(({ parent }) => conditionOf(parent, "Ready")?.status === "True");
   const trees = families.map(({ parent, children }) => family(parent, children));
-  return `${trees.join("\n\n")}\n\n${ready.length} of ${families.length} Ready.\n`;
+  const complete = families.filter(({ parent }) => conditionOf(parent, "Complete")?.status === "True");
+  const outcome = complete.length > 0 ? "Ready or Complete" : "Ready";
+  return `${trees.join("\n\n")}\n\n${ready.length + complete.length} of ${families.length} ${outcome}.\n`;
 }
 
 function family(parent: Parent, children: Stored[]): string {

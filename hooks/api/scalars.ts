@@ -49,8 +49,10 @@ export const gpuResourceName = withRules(
     "must be a device plugin's resource name, such as nvidia.com/gpu or nvidia.com/mig-1g.10gb",
   ),
   {
-    rule: "!self.contains('kubernetes.io/') && !self.startsWith('requests.')",
-    holds: (self) => !self.includes("kubernetes.io/") && !self.startsWith("requests."),
+    rule: "(!self.contains('kubernetes.io/') || self.startsWith('deviceclass.resource.kubernetes.io/')) && !self.startsWith('requests.')",
+    holds: (self) =>
+      (!self.includes("kubernetes.io/") || self.startsWith("deviceclass.resource.kubernetes.io/")) &&
+      !self.startsWith("requests."),
     message: "is a name that Kubernetes keeps for itself; use the device plugin's, such as nvidia.com/gpu",
   },
 );

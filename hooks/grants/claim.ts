@@ -5,6 +5,7 @@ import { childName } from "../kube/names.ts";
 import type { ConfigMap } from "../kube/objects.ts";
 import { address, configMapOf, readStored } from "./config-map.ts";
 import { compareEpochs, type Epochs, type Grant, poolRefSchema, slotGrantSchema, volumeGrantSchema } from "./grant.ts";
+import { slotShapeSchema } from "./shape.ts";
 
 /** Why a unit last gave a grant back unused. */
 const backoffSchema = z.object({
@@ -18,14 +19,52 @@ const backoffSchema = z.object({
   nodes: z.array(z.string()),
 });
 
+/** A unit's run to completion. It outlives the Job, the pod and the status, so that the run happens once. */
+const runSchema = z.object({
+  state: z.enum(["Started", "Interrupted", "Succeeded", "Failed"]),
+  /** What was run, as the spec put it and as the pod had it on a slot of this shape. */
+  digest: z.string(),
+  fingerprint: z.string(),
+  shape: slotShapeSchema.optional(),
+  launch: z.int(),
+  jobName: z.string(),
+  /** The one Job that may run. */
+  jobUid: z.string(),
+  /** The attempts that have failed, in Jobs that have ended. */
+  failures: z.int(),
+  startedAt: z.string(),
+  finishedAt: z.string().optional(),
+  exitCode: z.int().optional(),
+  message: z.string().optional(),
+});
+
+const deadlineSchema = z.object({ seconds: z.number(), stopsAt: z.string() });
+
+/** How far a unit is on its way to being stopped by a limit. */
+const limitsSchema = z.object({
+  /** When its pod was first placed, and when each `maxLifetime` ends. */
+  lifetime: z
+    .object({ since: z.string(), pool: deadlineSchema.optional(), unit: deadlineSchema.optional() })
+    .optional(),
+  /** When it stops, if it stays idle. */
+  idleStopsAt: z.string().optional(),
+  /** Since when it has been idle, once that is long enough for its pool to ask for the slot. */
+  idleSince: z.string().optional(),
+  /** A limit has stopped it, until the annotation `restarted-at` differs from this. */
+  stopped: z
+    .object({ why: z.enum(["Expired", "Idle"]), at: z.string(), restartedAt: z.string().optional() })
+    .optional(),
+});
+
 /** What a unit has accepted. Its ledger decides this, and its claim repeats it. */
-export const allocationSchema = z.object({
+export const allocationSchema = limitsSchema.extend({
   epoch: z.int().min(0),
   source: z.enum(["Stock", "OnDemand"]).optional(),
   slot: slotGrantSchema.optional(),
   slotTakenAt: z.string().optional(),
   volumes: z.array(volumeGrantSchema),
   backoff: backoffSchema.optional(),
+  run: runSchema.optional(),
 });
 
 /** Within one epoch these only grow, so a grantor never has to take back a grant that may yet be accepted. */
@@ -44,9 +83,26 @@ const asksSchema = z.object({
 /** Timestamps have whole seconds, so the unit's resource version orders those of one second. */
 const placeSchema = z.object({ since: z.string(), order: z.number() });
 
+const requirementSchema = z.object({ key: z.string(), operator: z.string(), values: z.array(z.string()).optional() });
+const termSchema = z.object({
+  matchExpressions: z.array(requirementSchema).optional(),
+  matchFields: z.array(requirementSchema).optional(),
+});
+
+/** What the unit's pod needs beyond a slot's size and the unit's storages. */
+const needsSchema = z.object({
+  gpuType: z.string().optional(),
+  /** From `nodeSelector` and `affinity`. */
+  nodes: z.array(termSchema).optional(),
+  pvcs: z.array(z.string()).optional(),
+  /** What a quota would count, in thousandths. */
+  quota: z.record(z.string(), z.number()).optional(),
+});
+
 const claimSchema = z.object({
   allocation: allocationSchema,
   asks: asksSchema,
+  needs: needsSchema.optional(),
   claimEpoch: z.int().min(0),
   place: placeSchema.optional(),
   /** When the unit noticed that its ledger does not take a grant. */
@@ -57,6 +113,8 @@ const claimSchema = z.object({
 
 export type Backoff = z.output<typeof backoffSchema>;
 export type Allocation = z.output<typeof allocationSchema>;
+export type Run = z.output<typeof runSchema>;
+export type Needs = z.output<typeof needsSchema>;
 export type Asks = z.output<typeof asksSchema>;
 export type Place = z.output<typeof placeSchema>;
 export type ClaimBody = z.output<typeof claimSchema>;

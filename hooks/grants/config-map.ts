@@ -6,7 +6,7 @@ import { canonicalJson, digest } from "../kube/names.ts";
 import type { ConfigMap } from "../kube/objects.ts";
 import type { Parent, RelatedRule } from "../kube/protocol.ts";
 
-type Contents = "offer" | "claim" | "grant";
+type Contents = "offer" | "claim" | "grant" | "notice";
 
 export interface PoolRef {
   namespace: string;
@@ -21,10 +21,12 @@ export const address = {
   pool: ({ namespace, name }: PoolRef): string => `p${digest(`${namespace}/${name}`)}`,
 };
 
+export const poolTitle = ({ namespace, name }: PoolRef): string => `pool ${namespace}/${name}`;
+
 export const samePool = (a: PoolRef | undefined, b: PoolRef | undefined): boolean =>
   a?.namespace === b?.namespace && a?.name === b?.name;
 
-/** One rule brings a unit its grants and every offer that may serve it. */
+/** One rule brings a unit its grants, its notices and every offer that may serve it. */
 export const offersAndGrantsRule = ({ metadata }: Parent): RelatedRule => ({
   apiVersion: "v1",
   resource: "configmaps",

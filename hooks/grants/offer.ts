@@ -5,15 +5,19 @@ import { digest } from "../kube/names.ts";
 import type { ConfigMap } from "../kube/objects.ts";
 import type { Settings } from "../kube/settings.ts";
 import { address, configMapOf, type PoolRef, readStored } from "./config-map.ts";
-import { type SlotShape, shapeOf, slotShapeSchema } from "./shape.ts";
+import { shapeOf, slotShapeSchema } from "./shape.ts";
 
-const offerSchema = z.object({ specName: z.string(), shape: slotShapeSchema });
+/** What a pool allows the units on its slots. */
+const limitsSchema = z.object({
+  maxLifetime: z.string().optional(),
+  idle: z
+    .object({ after: z.string().optional(), belowPercent: z.number().optional(), when: z.string().optional() })
+    .optional(),
+});
 
-export interface Offer {
-  pool: PoolRef;
-  specName: string;
-  shape: SlotShape;
-}
+const offerSchema = limitsSchema.extend({ specName: z.string(), shape: slotShapeSchema, queue: z.string().optional() });
+
+export type Offer = z.output<typeof offerSchema> & { pool: PoolRef };
 
 /** Two pools with one `specName` in a namespace want the same name, and only one gets it. */
 export function offerName(specName: string): string {
@@ -28,7 +32,14 @@ export function offerConfigMap({ metadata, spec }: GPUStockPool, settings: Setti
     [LABEL.pool]: metadata.name,
     [ROUTE.to]: shared ? address.everyone : address.namespace(metadata.namespace),
   };
-  return configMapOf("offer", offerName(spec.specName), labels, { specName: spec.specName, shape: shapeOf(spec) });
+  const { specName, queue, maxLifetime, idle } = spec;
+  return configMapOf("offer", offerName(specName), labels, {
+    specName,
+    shape: shapeOf(spec),
+    queue,
+    maxLifetime,
+    idle,
+  });
 }
 
 export const serves = (pool: PoolRef, namespace: string, settings: Settings): boolean =>

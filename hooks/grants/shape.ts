@@ -1,6 +1,8 @@
 import { z } from "zod";
 import type { PoolSpec } from "../api/pool.ts";
 import { bytes, cores } from "../api/scalars.ts";
+import { type Amounts, quotaUse } from "../kube/resources.ts";
+import { resourcesFor } from "../kube/workload.ts";
 
 const tolerationSchema = z.object({
   key: z.string().optional(),
@@ -16,6 +18,7 @@ export const slotShapeSchema = z.object({
   gpuResource: z.string(),
   memory: bytes.optional(),
   cpu: cores.optional(),
+  ephemeralStorage: bytes.optional(),
   image: z.string().optional(),
   nodeSelector: z.record(z.string(), z.string()).optional(),
   tolerations: z.array(tolerationSchema),
@@ -25,6 +28,10 @@ export const slotShapeSchema = z.object({
 export type SlotShape = z.output<typeof slotShapeSchema>;
 
 export function shapeOf(spec: PoolSpec): SlotShape {
-  const { gpu, gpuResource, memory, cpu, image, nodeSelector, tolerations, runtimeClassName } = spec;
-  return { gpu, gpuResource, memory, cpu, image, nodeSelector, tolerations, runtimeClassName };
+  const { gpu, gpuResource, memory, cpu, ephemeralStorage, image, nodeSelector, tolerations, runtimeClassName } = spec;
+  return { gpu, gpuResource, memory, cpu, ephemeralStorage, image, nodeSelector, tolerations, runtimeClassName };
 }
+
+/** What a quota counts for a unit that has a slot's size and no sidecar. */
+export const quotaUseOf = (shape: SlotShape): Amounts =>
+  quotaUse({ containers: [{ name: "", resources: resourcesFor(shape) }] });

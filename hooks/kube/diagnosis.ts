@@ -27,6 +27,13 @@ export const isReady = (pod: Pod): boolean => isLive(pod) && trueCondition(pod, 
 export const reportsReadyPod = (deployment: Deployment | undefined): boolean =>
   Boolean(deployment?.status?.readyReplicas);
 
+export const exitOf = (pod: Pod, container: string): NonNullable<ContainerStatus["state"]>["terminated"] =>
+  pod.status?.containerStatuses?.find(({ name }) => name === container)?.state?.terminated;
+
+/** A kubelet has refused to start the pod. */
+export const wasRejected = ({ status }: Pod): boolean =>
+  status?.phase === "Failed" && /^(UnexpectedAdmissionError|OutOf)/.test(status.reason ?? "");
+
 export const compareText = (a: string, b: string): number => (a < b ? -1 : a > b ? 1 : 0);
 
 export const oldestFirst = (a: KubeObject, b: KubeObject): number =>
@@ -53,18 +60,24 @@ export function podTrouble(pod: Pod): Trouble | undefined {
     return { reason: "Unschedulable", message: sentence("The scheduler cannot place the pod", cause) };
   }
   for (const container of [...(initContainerStatuses ?? []), ...(containerStatuses ?? [])]) {
-    const failure = containerFailure(container, pod.spec?.restartPolicy);
+    const failure = containerFailure(container, pod);
     if (failure) return { reason: "PodStartupFailed", message: failure };
   }
   return phase === "Failed" ? { reason: "PodStartupFailed", message: sentence("The pod failed", message) } : undefined;
 }
 
+export const EXITS_CLEANLY = "exits with code 0. Give it a command that keeps running (template.command).";
+
+/** What a program exits with when the kubelet stops it. */
+const STOPPED_EXIT_CODES = new Set([0, 137, 143]);
+
 const ORDINARY_WAITS = new Set(["ContainerCreating", "PodInitializing", "CrashLoopBackOff"]);
 
-function containerFailure(container: ContainerStatus, restartPolicy: string | undefined): string | undefined {
+function containerFailure(container: ContainerStatus, { spec }: Pod): string | undefined {
   if (container.ready) return undefined;
   const { waiting, terminated } = container.state ?? {};
-  const subject = `Container ${container.name}`;
+  const isInit = spec?.initContainers?.some(({ name, restartPolicy }) => name === container.name && !restartPolicy);
+  const subject = `${isInit ? "Init container" : "Container"} ${container.name}`;
   if (waiting?.reason && !ORDINARY_WAITS.has(waiting.reason)) {
     return sentence(`${subject} cannot start (${waiting.reason})`, waiting.message);
   }
@@ -73,9 +86,18 @@ function containerFailure(container: ContainerStatus, restartPolicy: string | un
   if (!exit)
     return waiting?.reason === "CrashLoopBackOff" ? sentence(`${subject} crashes`, waiting.message) : undefined;
   if (exit.reason === "OOMKilled") return `${subject} ran out of memory (OOMKilled). Give it more memory, or use less.`;
-  if (exit.exitCode !== 0) return sentence(`${subject} exited with code ${exit.exitCode}`, exit.message ?? exit.reason);
-  const mustKeepRunning = (restartPolicy ?? "Always") === "Always" && waiting?.reason === "CrashLoopBackOff";
-  return mustKeepRunning ? `${subject} exits with code 0. Give it a command that keeps running.` : undefined;
+  const own = [...(spec?.initContainers ?? []), ...(spec?.containers ?? [])].find(
+    ({ name }) => name === container.name,
+  );
+  const probes = (["startupProbe", "livenessProbe"] as const).filter((probe) => own?.[probe]).join(" or ");
+  // The kubelet names a failed probe only in an event.
+  const hint =
+    probes && STOPPED_EXIT_CODES.has(exit.exitCode) ? ` Its ${probes} may have failed: see the pod's events.` : "";
+  if (exit.exitCode !== 0)
+    return sentence(`${subject} exited with code ${exit.exitCode}`, exit.message ?? exit.reason) + hint;
+  const isLooping = waiting?.reason === "CrashLoopBackOff" || (terminated && container.restartCount > 0);
+  if (!isLooping || (spec?.restartPolicy ?? "Always") !== "Always" || isInit) return undefined;
+  return `${subject} ${EXITS_CLEANLY}${hint}`;
 }
 
 /** The API server's answer when it will not create a Deployment's pod. */
@@ -92,3 +114,9 @@ function sentence(lead: string, detail: string | undefined): string {
   const text = detail?.trim() ? `${lead}: ${detail.trim()}` : lead;
   return text.endsWith(".") ? text : `${text}.`;
 }
+
+const CAUSE_LIMIT = 1200;
+
+/** A cause that fits in a record. The exit code is at its start, and a program's last words are at its end. */
+export const shortened = (text: string): string =>
+  text.length > CAUSE_LIMIT ? `${text.slice(0, 100)} ... ${text.slice(100 - CAUSE_LIMIT)}` : text;

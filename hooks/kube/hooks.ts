@@ -1,4 +1,5 @@
 import type { HookContext, Hooks, Parent, RelatedRule, SyncRequest } from "./protocol.ts";
+import type { Settings } from "./settings.ts";
 import { type Answer, respond } from "./status.ts";
 
 interface Kind<Parsed> {
@@ -6,7 +7,7 @@ interface Kind<Parsed> {
   answer: (parent: Parsed, request: SyncRequest, context: HookContext) => Answer<object>;
   /** For an invalid spec. It must keep every child: one that is left out would be deleted. */
   keepChildren: (request: SyncRequest, context: HookContext) => Omit<Answer<object>, "facts">;
-  relatedRules: (parent: Parent) => RelatedRule[];
+  relatedRules: (parent: Parent, settings: Settings) => RelatedRule[];
 }
 
 export const hooksFor = <Parsed>({ parse, answer, keepChildren, relatedRules }: Kind<Parsed>): Hooks => ({
@@ -17,5 +18,8 @@ export const hooksFor = <Parsed>({ parse, answer, keepChildren, relatedRules }: 
     const facts = [{ type: "Ready", holds: false, reason: "InvalidSpec", message: parsed.message }];
     return respond(request, { ...kept, fields: { phase: "Failed", ...kept.fields }, facts }, context.now);
   },
-  customize: ({ parent }) => ({ relatedResources: relatedRules(parent) }),
+  customize({ parent }, settings) {
+    const limitRanges = { apiVersion: "v1", resource: "limitranges", namespace: parent.metadata.namespace };
+    return { relatedResources: [...relatedRules(parent, settings), limitRanges] };
+  },
 });

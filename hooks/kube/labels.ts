@@ -13,7 +13,7 @@ export const LABEL = {
   brake: `${PREFIX}brake`,
   /** The index of the slot that a placeholder, guard or unit's pod stands on. */
   slot: `${PREFIX}slot`,
-  /** On ConfigMaps: `offer`, `claim` or `grant`. */
+  /** On ConfigMaps: `offer`, `claim`, `grant` or `notice`. */
   contents: `${PREFIX}mail`,
   /** On pods that a guard lets onto its node. */
   granted: `${PREFIX}granted`,
@@ -55,6 +55,12 @@ export const ANNOTATION = {
   afterGrant: `${PREFIX}after-grant`,
   /** On a slot's grant that is slow to be used: when the pool had made room. */
   vacatedAt: `${PREFIX}vacated-at`,
+  /** On a Job that we ended ourselves: why. */
+  stopped: `${PREFIX}stopped`,
+  /** On a Deployment whose pod template we put back: the generation that this write gave it. */
+  restoredAt: `${PREFIX}restored-generation`,
+  /** On a pool's brake: why the node rejected a placeholder. */
+  rejection: `${PREFIX}rejection`,
   /** On a storage's grant: another unit waits for it. */
   contended: `${PREFIX}contended`,
 } as const;

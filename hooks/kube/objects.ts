@@ -10,6 +10,7 @@ export type {
   Container,
   ContainerStatus,
   EnvVar,
+  NodeSelectorTerm,
   PodAffinityTerm,
   PodSecurityContext,
   PodSpec,
@@ -17,6 +18,7 @@ export type {
   Probe,
   ResourceRequirements,
   SecurityContext,
+  Taint,
   Toleration,
   Volume,
   VolumeMount,
@@ -33,6 +35,10 @@ type Named<T> = Omit<T, keyof KubeObject> & KubeObject;
 export type ConfigMap = Named<core.ConfigMap>;
 export type Deployment = Named<ApiDeployment>;
 export type Job = Named<ApiJob>;
+export type LimitRange = Named<core.LimitRange>;
+export type Node = Named<core.Node>;
+export type PersistentVolume = Named<core.PersistentVolume>;
+export type ResourceQuota = Named<core.ResourceQuota>;
 export type NetworkPolicy = Named<ApiNetworkPolicy>;
 export type PersistentVolumeClaim = Named<core.PersistentVolumeClaim>;
 export type Pod = Named<core.Pod>;

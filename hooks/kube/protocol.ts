@@ -35,7 +35,7 @@ export interface RelatedRule {
   names?: string[];
   labelSelector?: {
     matchLabels?: Record<string, string>;
-    matchExpressions?: { key: string; operator: "In" | "Exists"; values?: string[] }[];
+    matchExpressions?: { key: string; operator: string; values?: string[] }[];
   };
 }
 
@@ -64,6 +64,12 @@ interface ObjectTypes {
   "Job.batch/v1": kube.Job;
   "NetworkPolicy.networking.k8s.io/v1": kube.NetworkPolicy;
   "PersistentVolumeClaim.v1": kube.PersistentVolumeClaim;
+  "CSIDriver.storage.k8s.io/v1": kube.KubeObject;
+  "LimitRange.v1": kube.LimitRange;
+  "Node.v1": kube.Node;
+  "PersistentVolume.v1": kube.PersistentVolume;
+  "ResourceQuota.v1": kube.ResourceQuota;
+  "ServiceAccount.v1": kube.KubeObject;
   "Pod.v1": kube.Pod;
   "Secret.v1": kube.Secret;
   "Service.v1": kube.Service;

@@ -68,3 +68,12 @@ export function halveQuantity(quantity: Quantity): string {
   const { millis, notation } = read(quantity);
   return write({ millis: (millis + 1n) / 2n, notation });
 }
+
+export function subtractQuantities(a: Quantity, b: Quantity): string {
+  const { millis, notation } = read(a);
+  const rest = millis - read(b).millis;
+  return write({ millis: rest > 0n ? rest : 0n, notation });
+}
+
+/** A quantity in thousandths, so that sums of CPU shares are exact. */
+export const milli = (quantity: Quantity = 0): number => Number(read(quantity).millis);

@@ -1,12 +1,15 @@
 import { isDeepStrictEqual } from "node:util";
 import type { KubeObject } from "./objects.ts";
+import { amongOthers, isUnwritten } from "./other-writers.ts";
 import type { Parent, SyncRequest, SyncResponse } from "./protocol.ts";
+import { objectsOf } from "./protocol.ts";
 import { secondsSince, soonest, timestamp } from "./time.ts";
 
 /** A condition without its bookkeeping. */
 export interface Fact {
   type: string;
-  holds: boolean;
+  /** Undefined if that is not known. */
+  holds: boolean | undefined;
   reason: string;
   message: string;
 }
@@ -49,29 +52,52 @@ export interface Answer<Fields> {
   fields: Fields;
   facts: (Fact | undefined)[];
   resyncAfterSeconds?: number;
+  /** What `Ready` says, in place of its own verdict, once these children have not been written for a while. */
+  syncFailure?: (unwritten: KubeObject[]) => Parameters<typeof readyFact>[0] | undefined;
 }
 
+const WATCHED_UPDATES = new Set(["Deployment", "Service", "Job"]);
 const MESSAGE_LIMIT = 2000;
 const CHILD_PATIENCE_SECONDS = 10;
-const MISSING = " Not created yet: ";
+const NOT_CREATED = " Not created yet: ";
+const NOT_CHANGED = " Not changed yet: ";
 
-/** Finishes a sync: stamps the status, and names in `Ready` any child that was asked for and has not come. */
+/** Finishes a sync: stamps the status, and names in `Ready` any write that was asked for and has not taken effect. */
 export function respond<Fields extends object>(
   request: SyncRequest,
   answer: Answer<Fields>,
   now: Date,
 ): SyncResponse<Fields & Stamps> {
   const { parent } = request;
-  const children = answer.children.filter((child) => child !== undefined);
+  const ranges = objectsOf(request.related, "LimitRange.v1");
+  const children = answer.children.flatMap((child) =>
+    child ? amongOthers(child, storedAs(request, child), ranges) : [],
+  );
   const facts = answer.facts.filter((fact) => fact !== undefined);
-  const missing = children.filter((child) => !isObserved(request, child));
+  const unwritten = children.filter((child) => {
+    const stored = storedAs(request, child);
+    // Nothing waits for a summary.
+    if (child.kind === "GPUStockSummary") return false;
+    return !stored || (WATCHED_UPDATES.has(child.kind) && isUnwritten(child, stored));
+  });
   let status = stamp(parent, answer.fields, facts, now);
-  if (missing.length > 0 && isOverdue(parent, status, now)) {
-    const named = facts.map((fact) => (fact.type === "Ready" ? naming(missing, parent, fact) : fact));
-    status = stamp(parent, answer.fields, named, now);
+  if (unwritten.length > 0 && isOverdue(parent, status, now)) {
+    const note = unwrittenNote(request, unwritten);
+    const failure = answer.syncFailure?.(unwritten);
+    const naming = (ready: Fact): Fact => {
+      const { message, ...rest } = failure ? readyFact(failure) : ready;
+      return { ...rest, message: message.slice(0, MESSAGE_LIMIT - note.length) + note };
+    };
+    const fields = failure ? { ...answer.fields, phase: failure.phase } : answer.fields;
+    status = stamp(
+      parent,
+      fields,
+      facts.map((fact) => (fact.type === "Ready" ? naming(fact) : fact)),
+      now,
+    );
   }
   // No event follows a refused write, nor the end of a namesake that was in the way.
-  const retry = missing.length > 0 ? CHILD_PATIENCE_SECONDS : undefined;
+  const retry = unwritten.length > 0 ? CHILD_PATIENCE_SECONDS : undefined;
   const resyncAfterSeconds = soonest(answer.resyncAfterSeconds, retry);
   return { children, status, ...(resyncAfterSeconds && { resyncAfterSeconds }) };
 }
@@ -88,19 +114,32 @@ export function listOf(names: string[], limit = 3): string {
   return names.slice(0, limit).join(", ") + (rest > 0 ? ` and ${rest} more` : "");
 }
 
-export const isObserved = ({ parent, children }: SyncRequest, child: KubeObject): boolean =>
-  children[`${child.kind}.${child.apiVersion}`]?.[`${parent.metadata.namespace}/${child.metadata.name}`] !== undefined;
+const storedAs = ({ parent, children }: SyncRequest, child: KubeObject): KubeObject | undefined =>
+  children[`${child.kind}.${child.apiVersion}`]?.[`${parent.metadata.namespace}/${child.metadata.name}`];
 
-const isOverdue = (parent: Parent, status: Stamps, now: Date): boolean =>
-  secondsSince(status.lastSyncTime, now) >= CHILD_PATIENCE_SECONDS ||
-  String(conditionOf(parent, "Ready")?.message).includes(MISSING);
+export const isObserved = (request: SyncRequest, child: KubeObject): boolean => storedAs(request, child) !== undefined;
 
-function naming(missing: KubeObject[], parent: Parent, ready: Fact): Fact {
-  const names = listOf(missing.map((child) => `${child.kind} ${child.metadata.name}`));
-  const { name, namespace } = parent.metadata;
-  const command = `kubectl describe ${String(parent.kind).toLowerCase()} ${name} -n ${namespace}`;
-  const note = `${MISSING}${names}. Another object may have the name; \`${command}\` shows any refusal.`;
-  return { ...ready, message: ready.message.slice(0, MESSAGE_LIMIT - note.length) + note };
+function isOverdue(parent: Parent, status: Stamps, now: Date): boolean {
+  const message = String(conditionOf(parent, "Ready")?.message);
+  const wasOverdue = isCurrent(parent) && (message.includes(NOT_CREATED) || message.includes(NOT_CHANGED));
+  return wasOverdue || secondsSince(status.lastSyncTime, now) >= CHILD_PATIENCE_SECONDS;
+}
+
+/** Whether the status is about the spec as it is now. */
+export const isCurrent = ({ metadata, status }: Parent): boolean =>
+  (status as Partial<Stamps> | null | undefined)?.observedGeneration === metadata.generation;
+
+function unwrittenNote(request: SyncRequest, unwritten: KubeObject[]): string {
+  const { kind, metadata } = request.parent;
+  const part = (lead: string, exists: boolean, hint = ""): string => {
+    const names = unwritten
+      .filter((child) => isObserved(request, child) === exists)
+      .map((child) => `${child.kind} ${child.metadata.name}`);
+    return names.length > 0 ? `${lead}${listOf(names)}.${hint}` : "";
+  };
+  const command = `kubectl describe ${String(kind).toLowerCase()} ${metadata.name} -n ${metadata.namespace}`;
+  const parts = part(NOT_CREATED, false, " Another object may have the name.") + part(NOT_CHANGED, true);
+  return `${parts} If the API server refused it, its words are in the SyncError event that \`${command}\` shows.`;
 }
 
 function stamp<Fields extends object>(parent: Parent, fields: Fields, facts: Fact[], now: Date): Fields & Stamps {
@@ -115,7 +154,7 @@ function stamp<Fields extends object>(parent: Parent, fields: Fields, facts: Fac
 }
 
 function conditionFor(fact: Fact, before: Partial<Condition> | undefined, now: Date): Condition {
-  const status = fact.holds ? "True" : "False";
+  const status = fact.holds === undefined ? "Unknown" : fact.holds ? "True" : "False";
   const since = before?.status === status ? before.lastTransitionTime : undefined;
   return {
     type: fact.type,

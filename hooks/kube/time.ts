@@ -18,3 +18,6 @@ export const timeAfter = (now: Date, seconds: number): string => timestamp(new D
 /** The latest of these timestamps, which sort as text. */
 export const latest = (...times: (string | undefined)[]): string | undefined =>
   times.reduce((best, time) => (time !== undefined && time > (best ?? "") ? time : best), undefined);
+
+export const earliest = (...times: (string | undefined)[]): string | undefined =>
+  times.filter((time) => time !== undefined).sort()[0];

@@ -3,6 +3,7 @@ import type {
   Affinity,
   Container,
   Deployment,
+  NodeSelectorTerm,
   PodAffinityTerm,
   PodSpec,
   ResourceRequirements,
@@ -16,6 +17,7 @@ export interface Size {
   gpuResource: string;
   memory?: string;
   cpu?: string;
+  ephemeralStorage?: string;
 }
 
 interface Placement extends Pick<Size, "gpu" | "gpuResource"> {
@@ -28,7 +30,7 @@ interface Placement extends Pick<Size, "gpu" | "gpuResource"> {
 /** The API server drops an empty list, so one that we asked for would differ for ever. */
 export const unlessEmpty = <Item>(items: Item[] | undefined): Item[] | undefined => (items?.length ? items : undefined);
 
-const OLD_POD_FIRST = { type: "RollingUpdate", rollingUpdate: { maxSurge: 0, maxUnavailable: 1 } };
+export const OLD_POD_FIRST = { type: "RollingUpdate", rollingUpdate: { maxSurge: 0, maxUnavailable: 1 } };
 
 /** Selects these pods on any node, since every node has this label with one value. */
 export const anywhere = (matchLabels: Record<string, string>): PodAffinityTerm => ({
@@ -44,6 +46,7 @@ export const UNSIZED_REQUEST = { cpu: "50m", memory: "64Mi" };
 /** Requests equal limits, as far as the size is stated. `room` is reserved on top. */
 export function resourcesFor(size: Size, room?: { cpu: string; memory: string }): ResourceRequirements {
   const limits: Record<string, string> = size.gpu ? { [size.gpuResource]: String(size.gpu) } : {};
+  if (size.ephemeralStorage) limits["ephemeral-storage"] = size.ephemeralStorage;
   const requests = { ...limits };
   for (const name of ["cpu", "memory"] as const) {
     const amount = size[name] ?? UNSIZED_REQUEST[name];
@@ -78,27 +81,31 @@ export function placementOf(placement: Placement): Pick<PodSpec, "nodeSelector" 
   };
 }
 
-const vendorOf = (gpuResource: string): string | undefined => gpuResource.split("/")[0];
+/** A DRA class is named for its vendor too, as in `gpu.nvidia.com`. */
+const vendorOf = (gpuResource: string): string | undefined =>
+  gpuResource.replace(/^deviceclass\.resource\.kubernetes\.io\/([^.]*\.)?/, "").split("/")[0];
 
 const LABEL_VALUE_LENGTH = 63;
 
 /** NVIDIA's feature discovery puts the maker before most products, and `-SHARED` after time-sliced ones. */
-export function gpuTypeAffinity({ gpuType, gpuResource }: Placement): Affinity["nodeAffinity"] {
+export function gpuTypeTerms({
+  gpuType,
+  gpuResource,
+}: Pick<Placement, "gpuType" | "gpuResource">): NodeSelectorTerm[] | undefined {
   if (!gpuType) return undefined;
   const amd = vendorOf(gpuResource) === "amd.com";
   const key = amd ? "amd.com/gpu.product-name" : "nvidia.com/gpu.product";
   const spellings = amd ? [gpuType] : [gpuType, `NVIDIA-${gpuType}`].flatMap((name) => [name, `${name}-SHARED`]);
   const values = spellings.filter((value) => value.length <= LABEL_VALUE_LENGTH);
-  const matchExpressions = [{ key, operator: "In", values }];
-  return { requiredDuringSchedulingIgnoredDuringExecution: { nodeSelectorTerms: [{ matchExpressions }] } };
+  return [{ matchExpressions: [{ key, operator: "In", values }] }];
 }
 
+export const requiring = (nodeSelectorTerms: NodeSelectorTerm[] | undefined): Affinity["nodeAffinity"] =>
+  nodeSelectorTerms && { requiredDuringSchedulingIgnoredDuringExecution: { nodeSelectorTerms } };
+
 /** Unlike `nodeName`, this leaves the scheduler to wait for the GPU and to bind the volumes. */
-export const nodeAffinityFor = (node: string): Affinity["nodeAffinity"] => ({
-  requiredDuringSchedulingIgnoredDuringExecution: {
-    nodeSelectorTerms: [{ matchFields: [{ key: "metadata.name", operator: "In", values: [node] }] }],
-  },
-});
+export const nodeAffinityFor = (node: string): Affinity["nodeAffinity"] =>
+  requiring([{ matchFields: [{ key: "metadata.name", operator: "In", values: [node] }] }]);
 
 export const serviceFor = (name: string, labels: Record<string, string>, ports: Template["ports"]): Service => ({
   apiVersion: "v1",

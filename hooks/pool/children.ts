@@ -1,37 +1,50 @@
+import { API_VERSION } from "../api/group.ts";
+import type { GPUStockPool } from "../api/pool.ts";
+import type { Claim } from "../grants/claim.ts";
 import { grantConfigMap, keptGrant } from "../grants/grant.ts";
-import { isFinished } from "../kube/diagnosis.ts";
-import { ANNOTATION } from "../kube/labels.ts";
-import type { ConfigMap, Deployment, Pod } from "../kube/objects.ts";
+import { isFinished, podTrouble, shortened } from "../kube/diagnosis.ts";
+import { echo } from "../kube/echo.ts";
+import { ANNOTATION, LABEL } from "../kube/labels.ts";
+import { childName, digest } from "../kube/names.ts";
+import type { ConfigMap, Deployment, KubeObject, Pod } from "../kube/objects.ts";
 import type { HookContext } from "../kube/protocol.ts";
+import { REPELLING_SECONDS, repellingPod } from "../kube/repelling-pod.ts";
 import { quarterTimeout } from "../kube/settings.ts";
 import { secondsSince, soonest, timestamp } from "../kube/time.ts";
+import { unlessEmpty } from "../kube/workload.ts";
 import type { Slot } from "./observe.ts";
+import { hasPlacedPod, type Seen } from "./observe.ts";
 import { type Placeholder, type SlotTemplate, slotDeployment } from "./placeholder.ts";
-import { hasPlacedPod, type SlotState } from "./state.ts";
+import type { PlannedSlot } from "./slots.ts";
+import type { SlotState } from "./state.ts";
+import type { Counts } from "./status.ts";
 // Which children a slot has in each state.
 
 export function placeholderFor(template: SlotTemplate, slot: Slot, state: SlotState): Deployment | undefined {
   const before = slot.applied?.spec?.template;
   const { [ANNOTATION.revision]: revision, [ANNOTATION.afterGrant]: afterGrant } = before?.metadata?.annotations ?? {};
   // While a unit has the slot, the placeholder is left as it is, even if the pool has changed.
-  const kept = before?.spec ? { podSpec: before.spec, revision: revision ?? template.revision } : template;
-  const current = revision === template.revision ? kept : template;
+  const kept = before?.spec ? before : template.pod;
+  const current = revision === template.revision ? kept : template.pod;
   const build = (placeholder: Placeholder): Deployment => slotDeployment(template, slot.index, placeholder);
   switch (state.is) {
     case "Warming":
     case "Warm":
-      return build({ ...current, afterGrant, replicas: 1 });
+    case "Unavailable":
+      return build({ pod: current, afterGrant, replicas: 1 });
     case "WaitingForGuard":
     case "Draining":
-      return build({ ...kept, afterGrant, replicas: isUp(slot) ? 1 : 0 });
+      return build({ pod: kept, afterGrant, replicas: isUp(slot) ? 1 : 0 });
     case "HandedOver":
-      return build({ ...kept, afterGrant, replicas: 0 });
+      return build({ pod: kept, afterGrant, replicas: 0 });
     case "Refilling": {
       const { grant, claim } = state.ended;
       // A unit that is still in the grant's epoch never took it, so a placeholder that is up can stay.
       const stays = hasRecordedEnd(slot) || (isUp(slot) && claim?.allocation.epoch === grant.epochs.epoch);
-      return build({ ...current, afterGrant: stays ? afterGrant : grant.id, endedGrant: grant.id, replicas: 1 });
+      const next = stays ? { pod: current, afterGrant } : { pod: template.pod, afterGrant: grant.id };
+      return build({ ...next, endedGrant: grant.id, replicas: 1 });
     }
+    case "Rejected":
     case "Leaving":
       return undefined;
   }
@@ -74,3 +87,60 @@ const hasRecordedEnd = (slot: Slot): boolean =>
 /** A pod on a lost node stays in the API long after it was due to end. */
 const hasLeft = (pod: Pod, now: Date): boolean =>
   isFinished(pod) || secondsSince(pod.metadata.deletionTimestamp, now) > 0;
+
+/** A brake keeps the pool's placeholders off a node that rejects them, for a while. It also remembers the cause. */
+export function brakesFor({ pool, brakes, now, settings }: Seen, slots: PlannedSlot[]): Pod[] {
+  const { name } = pool.metadata;
+  const seconds = Math.min(REPELLING_SECONDS, 2 * settings.grantTimeoutSeconds);
+  const wanted = new Map<string | undefined, Pod>();
+  for (const { state } of slots) {
+    const node = state.is === "Rejected" && state.pod.spec?.nodeName;
+    if (!node) continue;
+    const metadata = {
+      name: childName("pool-brake", name, digest(node)),
+      labels: { [LABEL.brake]: name },
+      annotations: { [ANNOTATION.rejection]: shortened(`Node ${node} rejects it. ${podTrouble(state.pod)?.message}`) },
+    };
+    const keptOut = { topologyKey: "kubernetes.io/hostname", labelSelector: { matchLabels: { [LABEL.pool]: name } } };
+    const { imagePullSecrets } = pool.spec;
+    wanted.set(
+      node,
+      repellingPod(metadata, { role: "brake", image: settings.busyboxImage, imagePullSecrets, node, keptOut }),
+    );
+  }
+  for (const brake of brakes) {
+    if (secondsSince(brake.metadata.creationTimestamp, now) < seconds) wanted.set(brake.spec?.nodeName, echo(brake));
+    else wanted.delete(brake.spec?.nodeName);
+  }
+  return [...wanted.values()];
+}
+
+const NEXT_LISTED = 100;
+
+/** What everybody may know about a shared pool. Units are named by a digest, which only their own readers can match. */
+export function summaryOf(
+  { metadata, spec }: GPUStockPool,
+  { available, waiting }: Counts,
+  queue: Claim[],
+): KubeObject & { summary: object } {
+  const { specName, gpu, gpuResource, gpuType, memory, cpu, replicas } = spec;
+  const next = unlessEmpty(queue.slice(0, NEXT_LISTED).map(({ unit }) => digest(unit.uid)));
+  return {
+    apiVersion: API_VERSION,
+    kind: "GPUStockSummary",
+    metadata: { name: metadata.name, labels: { [LABEL.pool]: metadata.name } },
+    summary: {
+      specName,
+      gpu,
+      gpuResource,
+      gpuType,
+      memory,
+      cpu,
+      replicas,
+      available,
+      waiting,
+      queue: spec.queue,
+      next,
+    },
+  };
+}

@@ -1,13 +1,14 @@
+import type { GPUStockPool } from "../api/pool.ts";
 import { type Claim, isValid, readClaims, unitKey } from "../grants/claim.ts";
 import { type Stored, samePool } from "../grants/config-map.ts";
 import { readSlotGrants, type SlotGrant } from "../grants/grant.ts";
 import { serves } from "../grants/offer.ts";
-import { isFinished } from "../kube/diagnosis.ts";
+import { isFinished, isPlaced, oldestFirst } from "../kube/diagnosis.ts";
 import { echo } from "../kube/echo.ts";
-import { LABEL } from "../kube/labels.ts";
+import { ANNOTATION, LABEL } from "../kube/labels.ts";
 import { slotName, UNIT_PRIORITY_CLASS } from "../kube/names.ts";
-import type { Deployment, KubeObject, Pod } from "../kube/objects.ts";
-import { objectNamed, objectsOf, type SyncRequest } from "../kube/protocol.ts";
+import type { Deployment, KubeObject, Node, NodeSelectorTerm, Pod, ResourceQuota } from "../kube/objects.ts";
+import { type HookContext, objectNamed, objectsOf, type SyncRequest } from "../kube/protocol.ts";
 import type { Settings } from "../kube/settings.ts";
 
 export interface Slot {
@@ -34,6 +35,17 @@ export interface ObservedPool {
   slots: Map<number, Slot>;
   /** The claims that wait for a grant, oldest first. */
   queue: Claim[];
+  brakes: Pod[];
+  /** The nodes that match the pool's `nodeSelector` and `gpuType`. Undefined while Metacontroller has an earlier version's rules. */
+  nodes?: Map<string, Node>;
+  /** Where each bound PVC's volume can be mounted, by `namespace/name`, if that is not everywhere. */
+  volumeNodes: Map<string, NodeSelectorTerm[]>;
+  quotas: ResourceQuota[];
+}
+
+/** All that a decision may depend on. */
+export interface Seen extends ObservedPool, HookContext {
+  pool: GPUStockPool;
 }
 
 export const emptySlot = (index: number): Slot => ({ index, placeholders: [], guards: [], occupants: [] });
@@ -82,7 +94,20 @@ export function observePool({ parent, children, related }: SyncRequest, settings
     if (grant) slotAt(grant.index).holder ??= { grant, claim, isValid: true };
   }
 
-  return { slots, queue: claims.filter((claim) => !claim.allocation.slot && !answered.has(claim)) };
+  const volumeNodes = new Map<string, NodeSelectorTerm[]>();
+  for (const { spec, status } of objectsOf(related, "PersistentVolume.v1")) {
+    const terms = spec?.nodeAffinity?.required?.nodeSelectorTerms;
+    if (terms && status?.phase === "Bound")
+      volumeNodes.set(`${spec.claimRef?.namespace}/${spec.claimRef?.name}`, terms);
+  }
+  return {
+    slots,
+    queue: claims.filter((claim) => !claim.allocation.slot && !answered.has(claim)),
+    brakes: objectsOf(children, "Pod.v1").sort(oldestFirst),
+    nodes: related["Node.v1"] && new Map(objectsOf(related, "Node.v1").map((node) => [node.metadata.name, node])),
+    volumeNodes,
+    quotas: objectsOf(related, "ResourceQuota.v1").sort(oldestFirst),
+  };
 }
 
 function indexOf({ metadata }: KubeObject): number | undefined {
@@ -97,3 +122,9 @@ export function rivalFor({ parent, related }: SyncRequest, name: string): string
   if (!offer || owner?.uid === parent.metadata.uid) return undefined;
   return owner ? `${owner.kind} ${owner.name}` : `ConfigMap ${name}`;
 }
+
+export const hasPlacedPod = ({ occupants }: Slot, grant: SlotGrant): boolean =>
+  occupants.some((pod) => isFor(grant, pod) && isPlaced(pod));
+
+export const isFor = (grant: SlotGrant, { metadata }: Pod): boolean =>
+  metadata.namespace === grant.unit.namespace && metadata.annotations?.[ANNOTATION.grant] === grant.id;

@@ -2,16 +2,19 @@ import type { GPUStockPool } from "../api/pool.ts";
 import { address } from "../grants/config-map.ts";
 import { ANNOTATION, LABEL, ROUTE } from "../kube/labels.ts";
 import { digest, STOCK_PRIORITY_CLASS, slotName, WORKER_CONTAINER } from "../kube/names.ts";
-import type { Deployment, PodSpec } from "../kube/objects.ts";
+import type { Deployment, NodeSelectorTerm, PodSpec, PodTemplateSpec } from "../kube/objects.ts";
+import { outsideMesh } from "../kube/opt-outs.ts";
 import { GPUS_OFF, ISOLATED_POD, podSecurity, runAs, UNPRIVILEGED_USER, userImageSecurity } from "../kube/security.ts";
+import { allOf } from "../kube/selectors.ts";
 import type { Settings } from "../kube/settings.ts";
 import { SIDECAR_ROOM } from "../kube/sidecars.ts";
 import {
   deploymentOf,
-  gpuTypeAffinity,
+  gpuTypeTerms,
   placementOf,
   processOf,
   pullPolicy,
+  requiring,
   resourcesFor,
   SLEEP,
   unlessEmpty,
@@ -22,33 +25,40 @@ export interface SlotTemplate {
   pool: GPUStockPool;
   route: string;
   revision: string;
-  podSpec: PodSpec;
+  pod: PodTemplateSpec;
 }
 
 export interface Placeholder {
   replicas: 0 | 1;
-  podSpec: PodSpec;
-  revision: string;
+  pod: PodTemplateSpec;
   /** The last grant of the slot, as the pod and as the Deployment name it. */
   afterGrant?: string;
   endedGrant?: string;
 }
 
-export function slotTemplate(pool: GPUStockPool, settings: Settings): SlotTemplate {
-  const { gpu, gpuResource, memory, cpu, image, template, gpuType } = pool.spec;
+/** With `nodes`, it is for an extra placeholder that only those nodes may take. */
+export function slotTemplate(pool: GPUStockPool, settings: Settings, nodes?: NodeSelectorTerm[]): SlotTemplate {
+  const { gpu, gpuResource, memory, cpu, ephemeralStorage, image, template, gpuType } = pool.spec;
   const { nodeSelector, tolerations, runtimeClassName, imagePullSecrets } = pool.spec;
   // No install setting is in here, so that an upgrade replaces no placeholder.
   const revision = digest([
     [pool.metadata.uid, gpu, gpuResource, memory, cpu, image, template],
     [gpuType, nodeSelector, tolerations, runtimeClassName, imagePullSecrets],
+    ...(ephemeralStorage || nodes ? [{ ephemeralStorage, nodes }] : []),
   ]);
-  return { pool, route: address.pool(pool.metadata), revision, podSpec: placeholderPod(pool, settings) };
+  const metadata = outsideMesh({ annotations: { [ANNOTATION.revision]: revision } });
+  return {
+    pool,
+    route: address.pool(pool.metadata),
+    revision,
+    pod: { metadata, spec: placeholderPod(pool, settings, nodes) },
+  };
 }
 
-function placeholderPod({ spec }: GPUStockPool, settings: Settings): PodSpec {
+function placeholderPod({ spec }: GPUStockPool, settings: Settings, nodes: NodeSelectorTerm[] | undefined): PodSpec {
   const image = spec.image ?? settings.busyboxImage;
   const process = processOf(spec.template, true);
-  const nodeAffinity = gpuTypeAffinity(spec);
+  const nodeAffinity = requiring(allOf(gpuTypeTerms(spec), unlessEmpty(nodes)));
   return {
     ...ISOLATED_POD,
     ...placementOf(spec),
@@ -75,10 +85,13 @@ function placeholderPod({ spec }: GPUStockPool, settings: Settings): PodSpec {
 
 export function slotDeployment({ pool, route }: SlotTemplate, index: number, placeholder: Placeholder): Deployment {
   const { name } = pool.metadata;
-  const { replicas, podSpec, revision, afterGrant, endedGrant } = placeholder;
+  const { replicas, pod, afterGrant, endedGrant } = placeholder;
   const labels = { [LABEL.pool]: name, [LABEL.slot]: String(index) };
-  const annotations = { [ANNOTATION.revision]: revision, ...(afterGrant && { [ANNOTATION.afterGrant]: afterGrant }) };
+  const annotations = { ...pod.metadata?.annotations, ...(afterGrant && { [ANNOTATION.afterGrant]: afterGrant }) };
   const ended = endedGrant ? { [ANNOTATION.afterGrant]: endedGrant } : undefined;
-  const template = { metadata: { labels: { ...labels, [ROUTE.pool]: route }, annotations }, spec: podSpec };
+  const template = {
+    metadata: { labels: { ...pod.metadata?.labels, ...labels, [ROUTE.pool]: route }, annotations },
+    spec: pod.spec,
+  };
   return deploymentOf({ name: slotName(name, index), labels, annotations: ended }, labels, { replicas, template });
 }

@@ -1,15 +1,21 @@
-import type { SlotGrant } from "../grants/grant.ts";
-import { isLive, isPlaced, isReady } from "../kube/diagnosis.ts";
+import { isLive, isReady, oldestFirst } from "../kube/diagnosis.ts";
 import { ANNOTATION } from "../kube/labels.ts";
 import type { Pod } from "../kube/objects.ts";
 import type { HookContext } from "../kube/protocol.ts";
 import { secondsSince } from "../kube/time.ts";
+import { obstacleFor } from "./notices.ts";
 import type { Holder, Slot } from "./observe.ts";
+import { hasPlacedPod, isFor, type Seen } from "./observe.ts";
 import type { SlotTemplate } from "./placeholder.ts";
+import { whyUnavailable } from "./reach.ts";
 /** Where a slot is between its placeholder and a unit. It is worked out anew in every sync. */
 export type SlotState =
   | { is: "Warming" }
   | { is: "Warm"; node: string }
+  /** The placeholder runs, but the scheduler would put no unit on its node. */
+  | { is: "Unavailable"; cause: string }
+  /** Its node rejects one placeholder after another. The Deployment is made anew, which clears them away. */
+  | { is: "Rejected"; pod: Pod }
   /** The placeholder keeps the GPU until a guard is on its node, or policy seems to have refused one. */
   | { is: "WaitingForGuard"; secondsLeft?: number }
   | { is: "HandedOver" }
@@ -20,13 +26,12 @@ export type SlotState =
   /** The pool has shrunk, and the slot goes with its last pod. */
   | { is: "Leaving" };
 
+const REJECTIONS_TO_BRAKE = 5;
+
 /** `isWanted` is false for a slot that the pool is too small for. */
-export function slotState(template: SlotTemplate, slot: Slot, isWanted: boolean, context: HookContext): SlotState {
+export function slotState(seen: Seen, template: SlotTemplate, slot: Slot, isWanted: boolean): SlotState {
   const { holder } = slot;
-  if (!holder) {
-    const node = warmNode(template, slot);
-    return node ? { is: "Warm", node } : { is: "Warming" };
-  }
+  if (!holder) return freeState(seen, template, slot);
   if (!holder.isValid) {
     if (!isWanted) return { is: "Leaving" };
     return slot.occupants.some(isLive) ? { is: "Draining" } : { is: "Refilling", ended: holder };
@@ -34,18 +39,39 @@ export function slotState(template: SlotTemplate, slot: Slot, isWanted: boolean,
 
   const { grant, claim } = holder;
   const isGuarded = slot.guards.some((pod) => isFor(grant, pod) && isLive(pod));
-  if (isGuarded || hasPlacedPod(slot, grant) || slot.applied?.spec?.replicas !== 1) return { is: "HandedOver" };
+  if (hasPlacedPod(slot, grant) || slot.applied?.spec?.replicas !== 1) return { is: "HandedOver" };
   const takenAt = claim?.allocation.slotTakenAt;
+  if (obstacleFor(seen, slot)) return { is: "WaitingForGuard" };
+  if (isGuarded) return { is: "HandedOver" };
   if (!takenAt) return { is: "WaitingForGuard" };
-  const secondsLeft = context.settings.guardWaitSeconds + 1 - secondsSince(takenAt, context.now);
+  const secondsLeft = seen.settings.guardWaitSeconds + 1 - secondsSince(takenAt, seen.now);
   return secondsLeft > 0 ? { is: "WaitingForGuard", secondsLeft } : { is: "HandedOver" };
+}
+
+export function freeState(seen: Seen, template: SlotTemplate, slot: Slot): SlotState {
+  const node = warmNode(template, slot);
+  const cause = node && whyUnavailable(seen, node, seen.pool.spec);
+  if (node) return cause ? { is: "Unavailable", cause } : { is: "Warm", node };
+  // Pods from before this Deployment, or from before their node's brake, have been dealt with.
+  const isNew = ({ metadata: { creationTimestamp = "" }, spec }: Pod): boolean =>
+    creationTimestamp >= (slot.deployment?.metadata.creationTimestamp ?? "~") &&
+    !seen.brakes.some(
+      (brake) =>
+        brake.spec?.nodeName === spec?.nodeName &&
+        isLive(brake) &&
+        creationTimestamp <= (brake.metadata.creationTimestamp ?? ""),
+    );
+  const failed = slot.placeholders.filter((pod) => pod.status?.phase === "Failed" && isNew(pod)).sort(oldestFirst);
+  const [pod] = failed.slice(-1);
+  const isRunning = slot.placeholders.some((each) => isLive(each) && each.status?.phase === "Running");
+  return pod && failed.length >= REJECTIONS_TO_BRAKE && !isRunning ? { is: "Rejected", pod } : { is: "Warming" };
 }
 
 /**
  * The node of a slot that can be granted. Its ready pod must name the slot's last grant: having seen
  * that pod, we have seen every pod of the last holder too, however far our view of pods lags.
  */
-export function warmNode(
+function warmNode(
   template: SlotTemplate,
   { holder, occupants, deployment, applied, placeholders }: Slot,
 ): string | undefined {
@@ -68,9 +94,3 @@ export function isChangingHands(slot: Slot, { now, settings }: HookContext): boo
   const { annotations, creationTimestamp } = holder.stored.object.metadata;
   return !annotations?.[ANNOTATION.vacatedAt] && secondsSince(creationTimestamp, now) < settings.grantTimeoutSeconds;
 }
-
-export const hasPlacedPod = ({ occupants }: Slot, grant: SlotGrant): boolean =>
-  occupants.some((pod) => isFor(grant, pod) && isPlaced(pod));
-
-const isFor = (grant: SlotGrant, { metadata }: Pod): boolean =>
-  metadata.namespace === grant.unit.namespace && metadata.annotations?.[ANNOTATION.grant] === grant.id;

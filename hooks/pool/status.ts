@@ -1,10 +1,12 @@
 import type { GPUStockPool, PoolReason, PoolStatus } from "../api/pool.ts";
-import { workloadTrouble } from "../kube/diagnosis.ts";
+import { isPlaced, workloadTrouble } from "../kube/diagnosis.ts";
+import { ANNOTATION } from "../kube/labels.ts";
 import { slotName } from "../kube/names.ts";
+import type { Pod } from "../kube/objects.ts";
 import { firstVerdict, type Rule } from "../kube/status.ts";
-import type { Slot } from "./observe.ts";
+import type { PlannedSlot } from "./slots.ts";
 
-type Counts = Pick<PoolStatus, "replicas" | "available" | "allocated" | "warming" | "waiting">;
+export type Counts = Pick<PoolStatus, "replicas" | "available" | "allocated" | "warming" | "unavailable" | "waiting">;
 
 export interface Verdict {
   phase: PoolStatus["phase"];
@@ -12,15 +14,30 @@ export interface Verdict {
   message: string;
 }
 
-interface Seen {
+interface Judged {
   pool: GPUStockPool;
   counts: Counts;
-  warming: Slot[];
+  slots: PlannedSlot[];
+  brakes: Pod[];
   /** Whoever else has this pool's offer name. */
   rival?: string;
 }
 
-const rules: Rule<Seen, Verdict>[] = [
+const isWarming = ({ state }: PlannedSlot): boolean => state.is === "Warming" || state.is === "Rejected";
+
+export function countsOf(slots: PlannedSlot[], waiting: number): Counts {
+  const count = (matches: (slot: PlannedSlot) => unknown): number => slots.filter(matches).length;
+  return {
+    replicas: slots.length,
+    available: count(({ state }) => state.is === "Warm"),
+    allocated: count(({ slot }) => slot.holder),
+    warming: count(isWarming),
+    unavailable: count(({ state }) => state.is === "Unavailable") || undefined,
+    waiting,
+  };
+}
+
+const rules: Rule<Judged, Verdict>[] = [
   ({ pool, rival }) =>
     rival !== undefined && {
       phase: "Failed",
@@ -36,6 +53,11 @@ const rules: Rule<Seen, Verdict>[] = [
       message: `The pool is scaled to zero; raise spec.replicas to add slots.${lingering(pool, counts)}`,
     },
   slotInTrouble,
+  ({ slots, counts }) => {
+    const causes = new Set(slots.flatMap(({ state }) => (state.is === "Unavailable" ? state.cause : [])));
+    const message = `${counts.unavailable} of ${counts.replicas} slots cannot be granted, and ${counts.available} can. ${[...causes].sort().slice(0, 3).join(" ")}`;
+    return causes.size > 0 && { phase: "Progressing", reason: "NodeUnavailable", message };
+  },
   ({ counts }) =>
     counts.warming > 0 && {
       phase: "Progressing",
@@ -44,7 +66,7 @@ const rules: Rule<Seen, Verdict>[] = [
     },
 ];
 
-export const judgePool = (seen: Seen): Verdict =>
+export const judgePool = (seen: Judged): Verdict =>
   firstVerdict(rules, seen) ?? {
     phase: "Ready",
     reason: "DeploymentReady",
@@ -52,9 +74,12 @@ export const judgePool = (seen: Seen): Verdict =>
   };
 
 /** A failure, which needs a person, comes before a lack of room, which may pass. */
-function slotInTrouble({ pool, warming, counts }: Seen): Verdict | undefined {
-  const troubles = warming.flatMap(({ index, deployment, placeholders }) => {
-    const trouble = workloadTrouble(deployment, placeholders);
+function slotInTrouble({ pool, slots, brakes, counts }: Judged): Verdict | undefined {
+  const troubles = slots.filter(isWarming).flatMap(({ slot: { index, deployment, placeholders } }) => {
+    const own = workloadTrouble(deployment, placeholders);
+    // Behind a brake the scheduler's complaint is our own doing, and the node's is the cause.
+    const rejection = !placeholders.some(isPlaced) && brakes.at(-1)?.metadata.annotations?.[ANNOTATION.rejection];
+    const trouble = rejection ? { reason: "PodStartupFailed", message: rejection } : own;
     return trouble ? [{ index, ...trouble }] : [];
   });
   const worst = troubles.find(({ reason }) => reason !== "Unschedulable") ?? troubles[0];
@@ -68,5 +93,6 @@ function slotInTrouble({ pool, warming, counts }: Seen): Verdict | undefined {
 
 function lingering({ spec }: GPUStockPool, { replicas }: Counts): string {
   const extra = replicas - spec.replicas;
+  if (extra < 0) return ` As units take them, the pool grows to ${spec.replicas}.`;
   return extra > 0 ? ` The pool shrinks by ${extra} more as units give their slots back.` : "";
 }

@@ -1,69 +1,69 @@
+import { API_VERSION } from "../api/group.ts";
 import { parsePool } from "../api/parse.ts";
 import type { GPUStockPool } from "../api/pool.ts";
 import { address } from "../grants/config-map.ts";
 import { grantConfigMap } from "../grants/grant.ts";
+import { noticeConfigMap } from "../grants/notice.ts";
 import { offerConfigMap, offerName } from "../grants/offer.ts";
 import { echoChildren } from "../kube/echo.ts";
 import { hooksFor } from "../kube/hooks.ts";
 import { LABEL, ROUTE } from "../kube/labels.ts";
 import { poolServiceName } from "../kube/names.ts";
-import type { KubeObject } from "../kube/objects.ts";
 import type { HookContext, Hooks, Parent, RelatedRule, SyncRequest } from "../kube/protocol.ts";
+import { quarterTimeout, type Settings } from "../kube/settings.ts";
 import { type Answer, isObserved, readyFact } from "../kube/status.ts";
 import { soonest } from "../kube/time.ts";
-import { serviceFor } from "../kube/workload.ts";
-import { allocate, chooseSlots, type WarmSlot } from "./allocate.ts";
-import { grantFor, placeholderFor } from "./children.ts";
-import { observePool, rivalFor, type Slot } from "./observe.ts";
-import { slotTemplate } from "./placeholder.ts";
-import { isChangingHands, slotState } from "./state.ts";
-import { judgePool } from "./status.ts";
-
-/** Each handoff closes a node and keeps a pod in the scheduler's queue. More at once only makes each take longer. */
-const HANDOFFS_AT_ONCE = 100;
+import { gpuTypeTerms, serviceFor } from "../kube/workload.ts";
+import { allocate } from "./allocate.ts";
+import { brakesFor, grantFor, placeholderFor, summaryOf } from "./children.ts";
+import { observePool, rivalFor } from "./observe.ts";
+import { queueOf } from "./queue.ts";
+import { countsOf, judgePool } from "./status.ts";
 
 function answer(pool: GPUStockPool, request: SyncRequest, context: HookContext): Answer<object> {
-  const seen = observePool(request, context.settings);
+  const seen = { ...observePool(request, context.settings), ...context, pool };
   const { metadata, spec } = pool;
   const offer = offerConfigMap(pool, context.settings);
   const isOffering = isObserved(request, offer);
   const rival = isOffering ? undefined : rivalFor(request, offer.metadata.name);
-  const template = slotTemplate(pool, context.settings);
-  const wanted = chooseSlots(template, seen.slots, rival ? 0 : spec.replicas);
-  const wantedSet = new Set(wanted);
-  const slots = [...wanted, ...[...seen.slots.values()].filter((slot) => slot.holder && !wantedSet.has(slot))];
+  const queue = queueOf(seen);
+  const { slots, extras, grants, notices } = allocate(
+    seen,
+    isOffering ? queue.eligible : [],
+    rival ? 0 : spec.replicas,
+  );
 
-  const children: (KubeObject | undefined)[] = rival ? [] : [offer];
-  const warm: WarmSlot[] = [];
-  const warming: Slot[] = [];
-  let resyncAfterSeconds: number | undefined;
-  for (const slot of slots) {
-    const state = slotState(template, slot, wantedSet.has(slot), context);
-    const { grant, resyncAfterSeconds: timer } = grantFor(slot, state, context);
-    children.push(placeholderFor(template, slot, state), grant);
-    resyncAfterSeconds = soonest(resyncAfterSeconds, timer);
-    if (state.is === "Warm") warm.push({ index: slot.index, node: state.node });
-    if (state.is === "Warming") warming.push(slot);
-  }
-
-  const queue = seen.queue.filter(({ asks }) => asks.slot?.specName === spec.specName);
-  const room = HANDOFFS_AT_ONCE - slots.filter((slot) => isChangingHands(slot, context)).length;
-  if (isOffering && room > 0) children.push(...allocate(template, queue.slice(0, room), warm).map(grantConfigMap));
-
+  const counts = countsOf(slots, queue.eligible.length + queue.notices.length);
+  const verdict = judgePool({ pool, counts, slots, brakes: seen.brakes, rival });
+  const kept = slots.map(({ slot, state }) => grantFor(slot, state, context));
+  const brakes = brakesFor(seen, [...slots, ...extras]);
   const serviceName = spec.template.ports.length > 0 ? poolServiceName(metadata.name) : undefined;
-  if (serviceName) children.push(serviceFor(serviceName, { [LABEL.pool]: metadata.name }, spec.template.ports));
-
-  const counts = {
-    replicas: slots.length,
-    available: warm.length,
-    allocated: slots.length - warm.length - warming.length,
-    warming: warming.length,
-    waiting: queue.length,
+  // During an upgrade, the controller may not list the summary's kind yet.
+  const isShown =
+    isOffering && isShared(pool, context.settings) && `GPUStockSummary.${API_VERSION}` in request.children;
+  return {
+    children: [
+      rival ? undefined : offer,
+      ...[...slots, ...extras].map(({ template, slot, state }) => placeholderFor(template, slot, state)),
+      ...kept.map(({ grant }) => grant),
+      ...grants.map(grantConfigMap),
+      ...[...queue.notices, ...notices].map((notice) => noticeConfigMap(metadata, notice)),
+      ...brakes,
+      serviceName ? serviceFor(serviceName, { [LABEL.pool]: metadata.name }, spec.template.ports) : undefined,
+      isShown ? summaryOf(pool, counts, queue.eligible) : undefined,
+    ],
+    fields: { phase: verdict.phase, ...counts, serviceName, selector: `${LABEL.pool}=${metadata.name}` },
+    facts: [readyFact(verdict)],
+    resyncAfterSeconds: soonest(
+      ...kept.map((each) => each.resyncAfterSeconds),
+      brakes.length > 0 || extras.some(({ state }) => state.is === "Unavailable")
+        ? quarterTimeout(context.settings)
+        : undefined,
+    ),
   };
-  const verdict = judgePool({ pool, counts, warming, rival });
-  const fields = { phase: verdict.phase, ...counts, serviceName, selector: `${LABEL.pool}=${metadata.name}` };
-  return { children, fields, facts: [readyFact(verdict)], resyncAfterSeconds };
 }
+
+const isShared = ({ metadata }: Parent, settings: Settings): boolean => metadata.namespace === settings.stockNamespace;
 
 function keepChildren(request: SyncRequest, { settings }: HookContext): Omit<Answer<object>, "facts"> {
   const { slots, queue } = observePool(request, settings);
@@ -73,14 +73,29 @@ function keepChildren(request: SyncRequest, { settings }: HookContext): Omit<Ans
   return { children: echoChildren(request.children), fields: counts };
 }
 
-function relatedRules(parent: Parent): RelatedRule[] {
+function relatedRules(parent: Parent, settings: Settings): RelatedRule[] {
   const labelSelector = { matchLabels: { [ROUTE.pool]: address.pool(parent.metadata) } };
+  const { namespace } = parent.metadata;
+  const parsed = parsePool(parent);
+  const spec = parsed.ok ? parsed.value.spec : undefined;
+  // Nodes are large, and every one that matches comes with every sync.
+  const ownNodes = {
+    matchLabels: spec?.nodeSelector,
+    matchExpressions: spec && gpuTypeTerms(spec)?.[0]?.matchExpressions,
+  };
   const specName = (parent.spec as { specName?: unknown } | null | undefined)?.specName;
   const names = [offerName(typeof specName === "string" ? specName : "")];
   return [
     { apiVersion: "v1", resource: "pods", labelSelector },
     { apiVersion: "v1", resource: "configmaps", labelSelector },
-    { apiVersion: "v1", resource: "configmaps", namespace: parent.metadata.namespace, names },
+    { apiVersion: "v1", resource: "configmaps", namespace, names },
+    {
+      apiVersion: "v1",
+      resource: "nodes",
+      labelSelector: ownNodes,
+    },
+    { apiVersion: "v1", resource: "persistentvolumes" },
+    { apiVersion: "v1", resource: "resourcequotas", namespace: isShared(parent, settings) ? undefined : namespace },
   ];
 }
 

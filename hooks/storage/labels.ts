@@ -19,8 +19,6 @@ export const STORAGE_ANNOTATION = {
   pvcUid: `${GROUP}/claim-uid`,
   /** On a Job: a digest of where its pod may run. */
   placement: `${GROUP}/placement`,
-  /** On a Job that we ended ourselves, which is no failure. */
-  stopped: `${GROUP}/stopped`,
 } as const;
 
 type Helper = "prepare" | "accessor";

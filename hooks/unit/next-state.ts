@@ -1,25 +1,41 @@
+import { isRun } from "../api/pod.ts";
 import type { Allocation } from "../grants/claim.ts";
+import { isLive } from "../kube/diagnosis.ts";
 import { secondsSince, soonest } from "../kube/time.ts";
 import { accept, withdraw } from "./allocation/grants.ts";
-import { refusalOf } from "./allocation/refusal.ts";
+import { isLaunched } from "./allocation/ledger.ts";
+import { POD_PATIENCE_SECONDS, refusalOf } from "./allocation/refusal.ts";
 import { release, releaseAll } from "./allocation/release.ts";
 import { chooseSource } from "./allocation/source.ts";
 import { asksOf, waitingFor } from "./allocation/wait.ts";
 import { nextLaunch } from "./launch.ts";
 import type { Seen } from "./observe.ts";
+import { isSameRun } from "./run.ts";
 import type { Decision, UnitState } from "./state.ts";
 export function nextState(seen: Seen): Decision {
-  const { suspend, expiresAt } = seen.unit.spec;
-  if (suspend || (expiresAt && secondsSince(expiresAt, seen.now) >= 0)) {
-    return { state: { is: "Stopped", why: suspend ? "Suspended" : "Expired" }, ledger: releaseAll(seen) };
+  const decision = stateWithoutJob(seen);
+  // A Job makes pods until it is stopped, so the ledger lets go of nothing before then.
+  const [before, after] = [seen.ledger.allocation.run, decision.ledger.allocation.run];
+  const endsRun = before?.state === "Started" && (after?.state !== "Started" || after.jobUid !== before.jobUid);
+  return endsRun
+    ? { state: { is: "StoppingRun", next: decision.state.is }, ledger: seen.ledger, job: decision.job }
+    : decision;
+}
+
+function stateWithoutJob(seen: Seen): Decision {
+  const { run, stopped } = seen.ledger.allocation;
+  if ((run?.state === "Succeeded" || run?.state === "Failed") && isSameRun(seen)) {
+    return { state: { is: "Finished", run }, ledger: releaseAll(seen, undefined) };
   }
+  const why = whyStopped(seen);
+  if (why) return { state: { is: "Stopped", why }, ledger: releaseAll(seen, stopped) };
 
   const source = chooseSource(seen);
   const lacking = (allocation: Allocation): UnitState | undefined => waitingFor(seen, allocation, source);
   const asks = asksOf(lacking(seen.ledger.allocation));
 
   const reduced = release(seen, source) ?? withdraw(seen, asks);
-  if (reduced) return { state: lacking(reduced.allocation) ?? { is: "Releasing" }, ledger: reduced };
+  if (reduced) return { state: lacking(reduced.allocation) ?? { is: "Recording" }, ledger: reduced };
 
   const allocation = accept(seen, asks);
   const ledger = { ...seen.ledger, allocation, guardAskedAt: undefined };
@@ -30,15 +46,24 @@ export function nextState(seen: Seen): Decision {
   return nextLaunch(seen, { ...ledger, allocation: { ...allocation, source: kind } });
 }
 
+function whyStopped({ unit, ledger, now }: Seen): "Suspended" | "Expired" | "Idle" | undefined {
+  const { suspend, expiresAt } = unit.spec;
+  if (suspend) return "Suspended";
+  return expiresAt && secondsSince(expiresAt, now) >= 0 ? "Expired" : ledger.allocation.stopped?.why;
+}
+
 const DAY_IN_SECONDS = 86_400;
 
 /** How soon the clock alone may end this state. */
 export function secondsInState(seen: Seen, state: UnitState): number | undefined {
-  if (state.is === "Stopped") return undefined;
+  if (state.is === "Stopped" || state.is === "Finished") return undefined;
   return soonest(
     state.is === "BackingOff" ? -secondsSince(state.until, seen.now) : undefined,
     state.is === "RaisingGuard" ? state.secondsLeft : undefined,
     Math.min(-secondsSince(seen.unit.spec.expiresAt, seen.now), DAY_IN_SECONDS),
     refusalOf(seen)?.secondsLeft,
+    isRun(seen.unit.spec) && !seen.pods.some(isLive) && (isLaunched(seen.ledger) || state.is === "Staging")
+      ? POD_PATIENCE_SECONDS
+      : undefined,
   );
 }

@@ -1,23 +1,37 @@
 import { API_VERSION } from "../api/group.ts";
 import type { GPUUnit } from "../api/unit.ts";
-import { type Asks, type Claim, readClaims } from "../grants/claim.ts";
+import { type Allocation, type Asks, type Claim, readClaims } from "../grants/claim.ts";
 import type { Stored } from "../grants/config-map.ts";
+import { type PoolRef, samePool } from "../grants/config-map.ts";
 import { type Grant, readSlotGrants, readVolumeGrants, type SlotGrant, type VolumeGrant } from "../grants/grant.ts";
+import { type Notice, readNotices } from "../grants/notice.ts";
+import { type Offer, readOffers } from "../grants/offer.ts";
 import { isFinished, isLive, oldestFirst } from "../kube/diagnosis.ts";
 import { echo } from "../kube/echo.ts";
 import { ANNOTATION, LABEL } from "../kube/labels.ts";
 import { unitWorkloadName } from "../kube/names.ts";
-import type { ConfigMap, Deployment, Pod } from "../kube/objects.ts";
-import { type HookContext, objectNamed, objectsOf, type Parent, type SyncRequest } from "../kube/protocol.ts";
+import type { ConfigMap, Deployment, Job, Pod } from "../kube/objects.ts";
+import {
+  type HookContext,
+  type ObjectMap,
+  objectNamed,
+  objectsOf,
+  type Parent,
+  type SyncRequest,
+} from "../kube/protocol.ts";
+import { conditionOf, isCurrent } from "../kube/status.ts";
 import { withoutAbandoned } from "./allocation/abandoned.ts";
-import { type Ledger, readLedger } from "./allocation/ledger.ts";
+import { isLaunched, type Ledger, readLedger } from "./allocation/ledger.ts";
 
 export interface ObservedUnit {
   /** The Deployment as it is, and as we last asked for it. */
   deployment?: Deployment;
   applied?: Deployment;
+  jobs: Job[];
   hasService: boolean;
   ledger: Ledger;
+  /** The allocation as it is stored. A decision starts from a `ledger` that also has what has happened since. */
+  recorded: Allocation;
   claim?: Claim;
   /** What the claim asks for in the ledger's epoch, and the ledger does not hold yet. */
   openAsks: Asks;
@@ -26,11 +40,18 @@ export interface ObservedUnit {
   /** This unit's grants, oldest first. */
   slotGrants: Stored<SlotGrant>[];
   volumeGrants: Stored<VolumeGrant>[];
+  /** What its pool has to say about the slot that it holds, or else about its claim. */
+  notices: Stored<Notice>[];
   /** The workload's pods, oldest first. */
   pods: Pod[];
   guards: Pod[];
   brake?: Pod;
   storageNamed: (name: string) => Parent | undefined;
+  related: ObjectMap;
+  /** The parsed spec has the default in its place. */
+  statedGpuResource?: string;
+  /** The status says that a write to the Deployment has not taken effect. This only ever serves as a timer. */
+  syncFailed: boolean;
 }
 
 /** All that a decision may depend on. */
@@ -50,6 +71,7 @@ export function observeUnit({ parent, children, related }: SyncRequest): Observe
     .filter(({ metadata }) => metadata.namespace === namespace && metadata.labels?.[LABEL.unit] === name)
     .sort(oldestFirst);
   const ledger = withoutAbandoned(readLedger(applied, claim?.allocation), claim, { deployment, pods });
+  const { slot } = ledger.allocation;
   const configMaps = objectsOf(related, "ConfigMap.v1");
   const own = <Body extends Grant>(grants: Stored<Body>[]): Stored<Body>[] =>
     grants.filter(({ body }) => body.unit.uid === uid && body.unit.namespace === namespace).sort(firstWritten);
@@ -57,17 +79,26 @@ export function observeUnit({ parent, children, related }: SyncRequest): Observe
   return {
     deployment,
     applied,
+    jobs: objectsOf(children, "Job.batch/v1").sort(oldestFirst),
     hasService: objectNamed(children, "Service.v1", namespace, unitWorkloadName(name)) !== undefined,
     ledger,
+    recorded: ledger.allocation,
     claim,
     openAsks: openAsksOf(claim, ledger),
     configMaps,
     slotGrants: own(readSlotGrants(configMaps)),
     volumeGrants: own(readVolumeGrants(configMaps)),
+    notices: readNotices(configMaps).filter(
+      ({ body, owner }) =>
+        body.unit.uid === uid && body.grant === slot?.id && samePool(owner, (slot ?? claim?.asks.slot)?.pool),
+    ),
     pods,
     guards: objectsOf(children, "Pod.v1").filter(({ metadata }) => metadata.labels?.[LABEL.guard] === name),
     brake: objectsOf(children, "Pod.v1").find(({ metadata }) => metadata.labels?.[LABEL.brake] === name),
     storageNamed: (storage) => objectNamed(related, `GPUStorage.${API_VERSION}`, namespace, storage),
+    related,
+    statedGpuResource: (parent.spec as { gpuResource?: string } | null | undefined)?.gpuResource,
+    syncFailed: isCurrent(parent) && conditionOf(parent, "Ready")?.reason === "DeploymentSyncFailed",
   };
 }
 
@@ -97,3 +128,13 @@ export const isStopping = (pod: Pod): boolean => !isLive(pod) && !isFinished(pod
 /** The pods of the unit's latest launch that a kubelet ended with a reason of its own, oldest first. */
 export const rejectedPods = ({ pods, ledger }: ObservedUnit): Pod[] =>
   podsOfLaunch(pods, ledger).filter(({ status }) => status?.phase === "Failed" && status.reason);
+
+export const noticeOf = ({ notices }: ObservedUnit, ...reasons: Notice["reason"][]): Stored<Notice> | undefined =>
+  notices.find(({ body }) => reasons.includes(body.reason));
+
+/** The live pod of the ledger's latest launch. */
+export const currentPod = (pods: Pod[], ledger: Ledger): Pod | undefined =>
+  isLaunched(ledger) ? podsOfLaunch(pods, ledger).findLast(isLive) : undefined;
+
+export const offerOf = ({ configMaps, unit, settings }: Seen, pool: PoolRef | undefined): Offer | undefined =>
+  pool && readOffers(configMaps, unit.metadata.namespace, settings).find((offer) => samePool(offer.pool, pool));

@@ -1,5 +1,4 @@
 import type { ReplicaSet } from "kubernetes-types/apps/v1.js";
-import type { Node, PersistentVolume, ResourceQuota } from "kubernetes-types/core/v1.js";
 import type { OwnerReference } from "kubernetes-types/meta/v1.js";
 import type * as kube from "../../hooks/kube/objects.ts";
 import type { Parent } from "../../hooks/kube/protocol.ts";
@@ -13,13 +12,16 @@ export interface Kinds {
   GPUStorage: Parent;
   GPUUnit: Parent;
   Job: kube.Job;
+  CSIDriver: kube.KubeObject;
+  LimitRange: kube.LimitRange;
+  ServiceAccount: kube.KubeObject;
   NetworkPolicy: kube.NetworkPolicy;
-  Node: Named<Node>;
-  PersistentVolume: Named<PersistentVolume>;
+  Node: kube.Node;
+  PersistentVolume: kube.PersistentVolume;
   PersistentVolumeClaim: kube.PersistentVolumeClaim;
   Pod: kube.Pod;
   ReplicaSet: Named<ReplicaSet> & { status?: { terminatingReplicas?: number } };
-  ResourceQuota: Named<ResourceQuota>;
+  ResourceQuota: kube.ResourceQuota;
   Secret: kube.Secret;
   Service: kube.Service;
   StorageClass: kube.StorageClass;
@@ -40,6 +42,9 @@ const KIND_OF_RESOURCE: Record<string, Kind> = {
   gpustorages: "GPUStorage",
   gpuunits: "GPUUnit",
   jobs: "Job",
+  csidrivers: "CSIDriver",
+  limitranges: "LimitRange",
+  serviceaccounts: "ServiceAccount",
   networkpolicies: "NetworkPolicy",
   nodes: "Node",
   persistentvolumeclaims: "PersistentVolumeClaim",
@@ -59,7 +64,7 @@ export function kindOfResource(resource: string): Kind {
 }
 
 export const isClusterScoped = (kind: string): boolean =>
-  kind === "Node" || kind === "PersistentVolume" || kind === "StorageClass";
+  kind === "Node" || kind === "PersistentVolume" || kind === "StorageClass" || kind === "CSIDriver";
 
 export const keyFor = (namespace: string | undefined, name: string): string =>
   namespace ? `${namespace}/${name}` : name;

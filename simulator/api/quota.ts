@@ -1,9 +1,10 @@
 import { isFinished } from "../../hooks/kube/diagnosis.ts";
 import type { PersistentVolumeClaim, Pod } from "../../hooks/kube/objects.ts";
+import { milli } from "../../hooks/kube/quantity.ts";
+import { podAmounts, stated } from "../../hooks/kube/resources.ts";
+import { meetsRequirement } from "../../hooks/kube/selectors.ts";
 import type { Kind, Kinds, Stored } from "./kinds.ts";
 import type { ObjectIndex } from "./object-index.ts";
-import { milli, podAmounts, stated } from "./resources.ts";
-import { meetsRequirement } from "./selectors.ts";
 import { requestedSize } from "./validation.ts";
 
 /** The ResourceQuota admission plugin's reason to refuse a new object. */
@@ -16,10 +17,7 @@ export function quotaRefusal(object: Stored, cluster: ObjectIndex): string | und
       if (silent.length > 0) return `failed quota: ${quota.metadata.name}: must specify ${item} for: ${silent}`;
       const requested = usage(object, item);
       if (requested === 0) continue;
-      const used = cluster
-        .list(object.kind as Kind)
-        .filter((other) => inNamespace(other) && covers(quota, other))
-        .reduce((sum, other) => sum + usage(other, item), 0);
+      const used = usedOf(quota, item, cluster.list(object.kind as Kind));
       if (used + requested <= milli(hard)) continue;
       const amounts = `requested: ${item}=${requested / 1000}, used: ${item}=${used / 1000}, limited: ${item}=${hard}`;
       return `exceeded quota: ${quota.metadata.name}, ${amounts}`;
@@ -27,6 +25,12 @@ export function quotaRefusal(object: Stored, cluster: ObjectIndex): string | und
   }
   return undefined;
 }
+
+/** How much of a quota's item these objects use, in thousandths. */
+export const usedOf = (quota: Kinds["ResourceQuota"], item: string, objects: Stored[]): number =>
+  objects
+    .filter((other) => other.metadata.namespace === quota.metadata.namespace && covers(quota, other))
+    .reduce((sum, other) => sum + usage(other, item), 0);
 
 /** Of the scopes, only PriorityClass is simulated. A quota with another is taken to cover nothing. */
 function covers({ spec }: Kinds["ResourceQuota"], object: Stored): boolean {

@@ -14,7 +14,7 @@ export interface Refusal {
   message: string;
 }
 
-/** Stands in for an admission policy: returns its reason to refuse a new object. */
+/** Stands in for an admission policy: returns its reason to refuse a new or changed object. */
 export type Policy = (object: Stored) => string | undefined | false;
 
 export type Propagation = "Background" | "Foreground" | "Orphan";
@@ -24,6 +24,8 @@ export const FOREGROUND_FINALIZER = "foregroundDeletion";
 /** The API server and the cluster's clock. A write returns its refusal, if any. */
 export class ApiServer extends ObjectIndex {
   readonly policies = new Set<Policy>();
+  /** Stand-ins for mutating admission. */
+  readonly mutations = new Set<(object: Stored) => Stored>();
   readonly #watchers: ((change: Change) => void)[] = [];
   #version = 0;
   #now = 0;
@@ -67,7 +69,7 @@ export class ApiServer extends ObjectIndex {
       creationTimestamp: this.#timestamp,
       generation: draft.spec === undefined ? undefined : 1,
     };
-    const object = withDefaults({ ...draft, metadata, status: undefined }, this);
+    const object = this.#mutated(withDefaults({ ...draft, metadata, status: undefined }, this));
     const invalid = invalidObject(object);
     if (invalid) return { reason: "Invalid", message: `${describe(object)} is invalid: ${invalid}` };
     const forbidden = this.#policyRefusal(object) ?? quotaRefusal(object, this);
@@ -85,10 +87,12 @@ export class ApiServer extends ObjectIndex {
     if (draft.metadata.resourceVersion !== before.metadata.resourceVersion) {
       return { reason: "Conflict", message: `${describe(draft)} has been modified` };
     }
-    const object = withDefaults({ ...draft, status: before.status }, this, before);
+    const object = this.#mutated(withDefaults({ ...draft, status: before.status }, this, before));
     if (sameJson(object, before)) return undefined;
     const invalid = invalidObject(object) ?? invalidChange(object, before, this);
     if (invalid) return { reason: "Invalid", message: `${describe(object)} is invalid: ${invalid}` };
+    const forbidden = this.#policyRefusal(object);
+    if (forbidden) return { reason: "Forbidden", message: `${resourceOf(object)} is forbidden: ${forbidden}` };
     return void this.replace(object);
   }
 
@@ -146,6 +150,10 @@ export class ApiServer extends ObjectIndex {
     if (!object) return;
     this.#version += 1;
     this.#announce({ object, before: object, removed: true });
+  }
+
+  #mutated(object: Stored): Stored {
+    return [...this.mutations].reduce((result, mutate) => mutate(result), object);
   }
 
   #policyRefusal(object: Stored): string | undefined {

@@ -1,9 +1,9 @@
 import type { ConfigMap, Deployment, Job, PersistentVolumeClaim, Pod } from "../../hooks/kube/objects.ts";
 import { compareQuantities } from "../../hooks/kube/quantity.ts";
+import { selects } from "../../hooks/kube/selectors.ts";
 import { sameJson } from "./json.ts";
 import type { Stored } from "./kinds.ts";
 import type { ObjectIndex } from "./object-index.ts";
-import { selects } from "./selectors.ts";
 
 const DNS_SUBDOMAIN = /^[a-z0-9]([-a-z0-9.]{0,251}[a-z0-9])?$/;
 const SERVICE_NAME = /^[a-z]([-a-z0-9]{0,61}[a-z0-9])?$/;

@@ -1,4 +1,4 @@
-import { isFinished, isLive, isTerminating } from "../../hooks/kube/diagnosis.ts";
+import { isFinished, isLive, isReady, isTerminating } from "../../hooks/kube/diagnosis.ts";
 import type { Job, Pod } from "../../hooks/kube/objects.ts";
 import { controllerKey, keyOf } from "../api/kinds.ts";
 import type { ApiServer } from "../api/server.ts";
@@ -33,10 +33,12 @@ export function jobController(api: ApiServer): Controller {
   };
 }
 
+/** With a pod failure policy, a pod counts only once it has ended, and not at all if it was disrupted. */
 function count(pod: Pod, removed: boolean | undefined, outcomes: Outcomes): void {
   const uid = pod.metadata.uid ?? "";
-  if (outcomes.has(uid) || (isLive(pod) && !removed)) return;
-  outcomes.set(uid, pod.status?.phase === "Succeeded" ? "succeeded" : "failed");
+  if (outcomes.has(uid) || (!isFinished(pod) && !removed)) return;
+  const failure = holds(pod.status?.conditions, "DisruptionTarget") ? "excused" : "failed";
+  outcomes.set(uid, pod.status?.phase === "Succeeded" ? "succeeded" : failure);
 }
 
 function advance(api: ApiServer, job: Job, outcomes: Outcomes): number | undefined {
@@ -62,7 +64,7 @@ function advance(api: ApiServer, job: Job, outcomes: Outcomes): number | undefin
       if (!failure) outcomes.set(pod.metadata.uid ?? "", "excused");
       api.delete(pod);
     }
-  } else if (!succeeded && !pods().some(isLive)) {
+  } else if (!succeeded && pods().every(isFinished)) {
     const { name, uid = "" } = job.metadata;
     const labels = {
       "job-name": name,
@@ -88,6 +90,8 @@ function advance(api: ApiServer, job: Job, outcomes: Outcomes): number | undefin
     startTime,
     completionTime: endings.includes("Complete") ? api.timestamp : undefined,
     active: pods().filter(isLive).length || undefined,
+    ready: pods().filter(isReady).length,
+    terminating: pods().filter((pod) => isTerminating(pod) && !isFinished(pod)).length,
     succeeded: succeeded || undefined,
     failed: failed || undefined,
     conditions: withConditions(job.status?.conditions, api.timestamp, ...conditions),

@@ -1,7 +1,8 @@
-import type { PodAffinityTerm, Taint } from "kubernetes-types/core/v1.js";
-import type { Pod, Toleration } from "../../hooks/kube/objects.ts";
-import { type Amounts, milli, podAmounts } from "../api/resources.ts";
-import { meetsRequirement, selects } from "../api/selectors.ts";
+import type { PodAffinityTerm } from "kubernetes-types/core/v1.js";
+import type { Pod } from "../../hooks/kube/objects.ts";
+import { milli } from "../../hooks/kube/quantity.ts";
+import { type Amounts, podAmounts } from "../../hooks/kube/resources.ts";
+import { meetsRequirement, repellingTaint, selects } from "../../hooks/kube/selectors.ts";
 import { fitsAll, type Node } from "./nodes.ts";
 
 /** A pod that takes room on a node: one that is terminating still does. */
@@ -13,7 +14,7 @@ export interface Placed {
 /** The scheduler's filters, in its order and its words. Undefined if the pod may run on the node. */
 export function objection(pod: Pod, node: Node, placed: Placed[], volumeHomes: string[]): string | undefined {
   if (node.spec?.unschedulable) return "node(s) were unschedulable";
-  if (node.spec?.taints?.some((taint) => repels(taint, pod))) return "node(s) had untolerated taint(s)";
+  if (repellingTaint(node.spec?.taints, pod.spec?.tolerations)) return "node(s) had untolerated taint(s)";
   if (!matchesNode(pod, node)) return "node(s) didn't match Pod's node affinity/selector";
   const lacking = fitsAll(node) ? undefined : lackingResource(pod, node, placed);
   if (lacking) return `Insufficient ${lacking}`;
@@ -22,14 +23,6 @@ export function objection(pod: Pod, node: Node, placed: Placed[], volumeHomes: s
   }
   return affinityObjection(pod, node, placed);
 }
-
-const tolerates = ({ key, operator, value, effect }: Toleration, taint: Taint): boolean =>
-  (!effect || effect === taint.effect) &&
-  (!key || key === taint.key) &&
-  (operator === "Exists" || (value ?? "") === (taint.value ?? ""));
-
-const repels = (taint: Taint, pod: Pod): boolean =>
-  taint.effect !== "PreferNoSchedule" && !pod.spec?.tolerations?.some((toleration) => tolerates(toleration, taint));
 
 function matchesNode({ spec }: Pod, node: Node): boolean {
   const { name, labels } = node.metadata;

@@ -1,13 +1,16 @@
+import { LABEL } from "../../hooks/kube/labels.ts";
 import type { Container, ContainerStatus, Pod } from "../../hooks/kube/objects.ts";
 import { truth, withConditions } from "./conditions.ts";
 
 /**
- * What becomes of a pod on its node. `container` defaults to the first of a Job's pod,
+ * What becomes of a pod on its node. `container` defaults to the first of a prepare's pod,
  * init containers included, and to the main container of any other.
  */
 export type PodOutcome =
   /** It becomes ready. A Job's pod then succeeds. */
   | "runs"
+  /** It becomes ready and stays so, even if it is a Job's. */
+  | "serves"
   /** It stays in ContainerCreating. */
   | "pulls"
   /** It runs, but is never ready and never ends. */
@@ -70,6 +73,7 @@ export function nextStatus(pod: Pod, outcome: PodOutcome, now: string): Status {
       "Pending",
       all.map(() => waiting("ContainerCreating")),
     );
+  if (outcome === "serves") return report("Running", all.map(healthy));
   if (outcome === "runs") {
     const isJobDone = pod.status?.phase === "Running" && pod.metadata.ownerReferences?.[0]?.kind === "Job";
     return isJobDone
@@ -84,7 +88,8 @@ export function nextStatus(pod: Pod, outcome: PodOutcome, now: string): Status {
   }
 
   const named = outcome === "hangs" ? -1 : all.findIndex(({ name }) => name === outcome.container);
-  const culprit = named >= 0 ? named : runsOnce(pod) ? 0 : initContainers.length;
+  const culprit =
+    named >= 0 ? named : pod.metadata.labels?.[LABEL.storage] && runsOnce(pod) ? 0 : initContainers.length;
   const fault = faultState(outcome, pod, running);
   const hasRun = pod.status?.phase === "Running" && !runsOnce(pod);
   // A sidecar with no startup probe holds nothing back once it runs.
@@ -101,7 +106,7 @@ export function nextStatus(pod: Pod, outcome: PodOutcome, now: string): Status {
 }
 
 function faultState(
-  outcome: Exclude<PodOutcome, "runs" | "pulls" | { rejected: string }>,
+  outcome: Exclude<PodOutcome, "runs" | "serves" | "pulls" | { rejected: string }>,
   pod: Pod,
   running: State,
 ): State {

@@ -79,12 +79,16 @@ function provision(api: ApiServer, claim: PersistentVolumeClaim): void {
     apiVersion: "v1",
     kind: "PersistentVolume",
     metadata: { name: `pvc-${claim.metadata.uid}` },
-    spec:
-      storageClass.provisioner === NODE_LOCAL
-        ? { nodeAffinity: { required: { nodeSelectorTerms: [{ matchExpressions: [onNode] }] } } }
-        : {},
+    spec: {
+      claimRef: { namespace: claim.metadata.namespace, name: claim.metadata.name },
+      nodeAffinity:
+        storageClass.provisioner === NODE_LOCAL
+          ? { required: { nodeSelectorTerms: [{ matchExpressions: [onNode] }] } }
+          : undefined,
+    },
   };
   api.create(volume);
+  api.setStatus(api.get("PersistentVolume", volume.metadata.name) ?? volume, { phase: "Bound" });
   const annotations = { ...claim.metadata.annotations, [BIND_COMPLETED]: "yes" };
   api.replace({
     ...claim,

@@ -12,8 +12,15 @@ type Strategies = Record<string, "InPlace" | "OnDelete">;
 
 /** As in compositecontrollers/, in the order of writing: by API group, then by kind. */
 export const CHILD_STRATEGIES: Record<ParentKind, Strategies> = {
-  GPUStockPool: { ConfigMap: "InPlace", Service: "InPlace", Deployment: "InPlace" },
-  GPUUnit: { ConfigMap: "InPlace", Pod: "OnDelete", Secret: "InPlace", Service: "InPlace", Deployment: "InPlace" },
+  GPUStockPool: { ConfigMap: "InPlace", Pod: "OnDelete", Service: "InPlace", Deployment: "InPlace" },
+  GPUUnit: {
+    ConfigMap: "InPlace",
+    Pod: "OnDelete",
+    Secret: "InPlace",
+    Service: "InPlace",
+    Deployment: "InPlace",
+    Job: "InPlace",
+  },
   GPUStorage: {
     ConfigMap: "InPlace",
     PersistentVolumeClaim: "InPlace",

@@ -2,7 +2,7 @@ import type { Kind } from "../api/kinds.ts";
 import { type Change, ObjectIndex } from "../api/object-index.ts";
 import type { ApiServer } from "../api/server.ts";
 
-const UNWATCHED = new Set<string>(["Node", "ReplicaSet", "ResourceQuota"] satisfies Kind[]);
+const UNWATCHED = new Set<string>(["ReplicaSet"] satisfies Kind[]);
 
 /** Metacontroller's cache. Each kind has a watch of its own, so each can lag by its own amount. */
 export class Informers extends ObjectIndex {

@@ -1,7 +1,5 @@
 import { type Fields, isFields } from "../../hooks/kube/fields.ts";
-
-/** In Metacontroller's order of preference. */
-const LIST_KEYS = ["containerPort", "port", "mountPath", "name", "uid", "ip", "path"];
+import { mergeKeyOf } from "../../hooks/kube/other-writers.ts";
 
 /** Metacontroller's three-way merge: what is desired wins, what is no longer desired goes, and the rest stays. */
 export function threeWayMerge(observed: unknown, lastApplied: unknown, desired: unknown): unknown {
@@ -24,7 +22,7 @@ function mergeFields(observed: Fields, lastApplied: Fields, desired: Fields): Fi
 /** A list whose items all have one of the known keys merges as a map: it keeps its old order, and grows at the end. */
 function mergeLists(observed: unknown[], lastApplied: unknown[], desired: unknown[]): unknown[] {
   const items = [...observed, ...lastApplied, ...desired];
-  const listKey = items.every(isFields) && LIST_KEYS.find((key) => items.every((item) => key in item));
+  const listKey = mergeKeyOf(items);
   if (!listKey) return desired;
   const keyOf = (item: unknown): string => `#${(item as Fields)[listKey]}`;
   const byKey = (list: unknown[]): Fields => Object.fromEntries(list.map((item) => [keyOf(item), item]));

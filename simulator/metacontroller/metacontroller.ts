@@ -3,10 +3,12 @@ import type { HooksByKind, ParentKind } from "../../hooks/kinds.ts";
 import { isTerminating } from "../../hooks/kube/diagnosis.ts";
 import type { Parent, RelatedRule, SyncRequest } from "../../hooks/kube/protocol.ts";
 import type { Settings } from "../../hooks/kube/settings.ts";
+import type { GpuUsage } from "../../hooks/kube/usage.ts";
 import { sameJson } from "../api/json.ts";
 import { controllerKey, keyOf, ownedBy, type Stored } from "../api/kinds.ts";
 import type { Change } from "../api/object-index.ts";
 import type { ApiServer, Refusal } from "../api/server.ts";
+import { fitsAll } from "../kubernetes/nodes.ts";
 import type { Controller, WorkQueue } from "../work-queue.ts";
 import { CHILD_STRATEGIES, childWrites, PARENT_LABEL, type Write } from "./children.ts";
 import { Informers } from "./informers.ts";
@@ -29,6 +31,8 @@ export class Metacontroller {
   readonly writes: WriteRecord[] = [];
   /** Whether a write fails on its way to the API server. The sync is then tried again. */
   loses: (write: Write) => boolean = () => false;
+  /** What the hooks' server has read from Prometheus. */
+  usage?: () => GpuUsage;
   hooks: HooksByKind;
   settings: Settings;
   readonly #api: ApiServer;
@@ -65,7 +69,12 @@ export class Metacontroller {
   /** What the parent's sync hook would get now. */
   requestFor(parent: Parent): SyncRequest {
     const children = toObjectMap(this.cache.dependentsOf(parent).filter((child) => belongsTo(child, parent)));
-    return { parent, children, related: toObjectMap(relatedObjects(this.#rulesOf(parent), this.cache)) };
+    const rules = this.#rulesOf(parent);
+    const related = toObjectMap(relatedObjects(rules, this.cache));
+    // A node that stands for any hardware has no labels to go by, so the hooks are told nothing about nodes.
+    if (this.cache.list("Node").some(fitsAll)) delete related["Node.v1"];
+    else if (rules.some(({ resource }) => resource === "nodes")) related["Node.v1"] ??= {};
+    return { parent, children, related };
   }
 
   #enqueue(kind: ParentKind, key: string): void {
@@ -105,6 +114,7 @@ export class Metacontroller {
     const context = {
       now: new Date(this.#api.now),
       settings: this.settings,
+      usage: this.usage?.(),
       randomBytes: (count: number) => this.#draw(count),
     };
     const response = this.hooks[kind].sync(request, context);

@@ -1,7 +1,7 @@
 import type { ObjectMap, RelatedRule } from "../../hooks/kube/protocol.ts";
+import { selects } from "../../hooks/kube/selectors.ts";
 import { isClusterScoped, keyOf, kindOfResource, type Stored } from "../api/kinds.ts";
 import type { ObjectIndex } from "../api/object-index.ts";
-import { selects } from "../api/selectors.ts";
 
 export function matchesRule(rule: RelatedRule, { kind, metadata }: Stored): boolean {
   if (kindOfResource(rule.resource) !== kind) return false;

@@ -3,6 +3,7 @@ import { describe, expect, it } from "vitest";
 import { packagePath } from "../../cli/package-path.ts";
 import { statusSchemaOf } from "../../hooks/api/crd.ts";
 import { DEFINITIONS } from "../../hooks/api/definitions.ts";
+import { NOTICE_REASONS } from "../../hooks/grants/notice.ts";
 import { STATUSES } from "./statuses.ts";
 
 const definitions = Object.values(DEFINITIONS);
@@ -33,7 +34,9 @@ it("every reason that the hooks spell out is declared", () => {
   const source = files.map((name) => readFileSync(packagePath("hooks", name), "utf8")).join("\n");
   const spelt = [...source.matchAll(/(?:reason: |\b(?:failed|none|prepared|untouched)\(\s*)"([A-Z]\w+)"/g)];
   expect(spelt.length).toBeGreaterThan(20);
-  expect(spelt.map(([, reason]) => reason).filter((reason) => !declared.has(reason))).toEqual([]);
+  expect(
+    spelt.map(([, reason]) => reason).filter((reason) => !declared.has(reason) && !NOTICE_REASONS.includes(reason)),
+  ).toEqual([]);
 });
 
 it("the troubleshooting page has a section for every reason, and for no reason that is gone", () => {

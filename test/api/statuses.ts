@@ -1,4 +1,5 @@
 import { DEFINITIONS } from "../../hooks/api/definitions.ts";
+import { steadyUsage } from "../../hooks/kube/usage.ts";
 import {
   aNode,
   anOnDemandUnit,
@@ -71,6 +72,25 @@ const STORIES = [
       .edit("GPUStorage", "data", { size: "2Gi", prepare: SEED, deletionProtection: true })
       .apply(foreignClaim, aStorage("taken"), aStorage("lost"))
       .loseVolume("lost"),
+  (cluster) =>
+    cluster
+      .setPods({ unit: "failing" }, { exitCode: 1 })
+      .apply(anOnDemandUnit("run", { restartPolicy: "Never" }), anOnDemandUnit("failing", { restartPolicy: "Never" }))
+      .apply(anOnDemandUnit("lacking", { serviceAccountName: "absent" })),
+  (cluster) =>
+    cluster
+      .apply(aPool("pool"))
+      .patch("Node", cluster.pod({ pool: "pool" }).spec.nodeName, { spec: { unschedulable: true } }),
+  ...["Deployment", "Service"].map((refused) => (cluster) => {
+    cluster.refuse(({ kind }) => kind === refused && "not here");
+    cluster.apply(anOnDemandUnit("unit", { template: { ports: [{ name: "http", port: 80 }] } })).advance(30);
+  }),
+  (cluster) => {
+    cluster.apply(anOnDemandUnit("unit", { idle: { after: "10m" } }));
+    const pod = `${TENANT}/${cluster.pod({ unit: "unit" }).metadata.name}`;
+    cluster.metacontroller.usage = () => steadyUsage(cluster.now, { [pod]: { percent: 0 } });
+    cluster.advance(700);
+  },
 ];
 
 function record() {

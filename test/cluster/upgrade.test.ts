@@ -52,6 +52,8 @@ describeCluster("an upgrade from the last release", { release: RELEASE, nodes: n
     const writes = audit
       .writes()
       .filter(({ resource }) => !/^(events|compositecontrollers)/.test(resource))
+      // The release had no summaries, so each shared pool gains one.
+      .filter(({ verb, resource }) => verb !== "create" || resource !== "gpustocksummaries")
       .map(({ verb, resource, ref }) => `${verb} ${resource} ${ref}`);
     expect({
       childWrites: writes.filter((write) => !write.includes("/status ")),

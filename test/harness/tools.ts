@@ -16,7 +16,6 @@ const PACKAGES = {
   "openssh-client": "ssh",
   "openssh-server": "sshd",
   openssl: "openssl",
-  openssl: "openssl",
   prometheus: "promtool",
   "python3-pip": "/usr/lib/python3/dist-packages/pip",
   runc: "runc",

@@ -4,7 +4,7 @@ import { podTrouble } from "../../hooks/kube/diagnosis.ts";
 import { echo } from "../../hooks/kube/echo.ts";
 import { childName } from "../../hooks/kube/names.ts";
 import { respond } from "../../hooks/kube/status.ts";
-import { gpuTypeAffinity, pullPolicy } from "../../hooks/kube/workload.ts";
+import { gpuTypeTerms, pullPolicy } from "../../hooks/kube/workload.ts";
 
 it("cuts a child's name to a DNS label that no other parent's child has", () => {
   const parent = fc.stringMatching(/^a{50}[ab]{1,13}$/);
@@ -32,8 +32,7 @@ it.each([
   ["nvidia.com/gpu", "nvidia.com/gpu.product", ["L4", "L4-SHARED", "NVIDIA-L4", "NVIDIA-L4-SHARED"]],
   ["amd.com/gpu", "amd.com/gpu.product-name", ["L4"]],
 ])("matches a gpuType for %s by %s", (gpuResource, key, values) => {
-  const affinity = gpuTypeAffinity({ gpuType: "L4", gpuResource, tolerations: [] });
-  expect(affinity.requiredDuringSchedulingIgnoredDuringExecution.nodeSelectorTerms).toEqual([
+  expect(gpuTypeTerms({ gpuType: "L4", gpuResource })).toEqual([
     { matchExpressions: [{ key, operator: "In", values }] },
   ]);
 });
@@ -58,7 +57,7 @@ describe("a pod's trouble", () => {
     [
       "has nothing to do",
       { state: backOff("10s"), lastState: { terminated: { exitCode: 0 } } },
-      "Container c exits with code 0. Give it a command that keeps running.",
+      "Container c exits with code 0. Give it a command that keeps running (template.command).",
     ],
   ])("when its container %s", (_what, container, message) => {
     expect(troubleOf(container)).toBe(message);

@@ -39,7 +39,9 @@ describe("plan", () => {
     async (name) => {
       const { code, stdout, stderr } = await planned(packagePath(`examples/${name}`));
       expect({ code, stderr }).toEqual({ code: 0, stderr: "" });
-      expect(stdout).toMatch(/^No cluster was used\. Pods and volumes are simulated.*\n([1-9]\d*) of \1 Ready\.\n$/s);
+      expect(stdout).toMatch(
+        /^No cluster was used\. Pods and volumes are simulated.*\n([1-9]\d*) of \1 Ready( or Complete)?\.\n$/s,
+      );
     },
   );
 

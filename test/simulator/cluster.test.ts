@@ -23,10 +23,9 @@ const outcomes = (writes) =>
 describe("the in-memory Metacontroller", () => {
   it.each(["pool", "unit", "storage"])("has the children and strategies of compositecontrollers/%s.yaml", (name) => {
     const { spec } = parse(readFileSync(packagePath(`compositecontrollers/${name}.yaml`), "utf8"));
-    const strategies = spec.childResources.map((child) => [
-      kindOfResource(child.resource),
-      child.updateStrategy.method,
-    ]);
+    // Nothing reads a summary here, and a pool writes none where its controller lacks the kind.
+    const simulated = spec.childResources.filter(({ resource }) => resource !== "gpustocksummaries");
+    const strategies = simulated.map((child) => [kindOfResource(child.resource), child.updateStrategy.method]);
     expect(CHILD_STRATEGIES[kindOfResource(spec.parentResource.resource)]).toEqual(Object.fromEntries(strategies));
   });
 

@@ -20,7 +20,7 @@ describe("a prepare that succeeds", () => {
 
     cluster.setPods(JOB_PODS, "runs");
     expect(cluster.unit("reader").ready).toBe(true);
-    expect(cluster.list("Job")).toEqual([]);
+    expect(cluster.list("Job").map(({ metadata }) => metadata.name)).toEqual([cluster.storage("data").prepare.jobName]);
 
     nonce(cluster, "1").edit("GPUStorage", "data", { prepare: null }).edit("GPUStorage", "data", { prepare: OTHER });
     expect(cluster.wipeStatuses().storage("data").prepare.phase).toBe("Succeeded");

@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { LABEL } from "../../hooks/kube/labels.ts";
-import { aNode, aPool, aQuota, aRival, aUnit, clusterWith } from "../fixtures.ts";
+import { aNode, aPool, aRival, aUnit, clusterWith } from "../fixtures.ts";
 
 describe("a unit on a slot", () => {
   it("is never put off it for being slow", () => {
@@ -51,14 +51,18 @@ describe("a unit on a slot", () => {
     expect(cluster.unit("u")).toMatchObject({ ready: true, slot: 1 });
   });
 
-  it("rests after a refusal by quota, and tries again at once when it is edited", () => {
-    const cluster = clusterWith(aPool("p"), aQuota("none", { "requests.nvidia.com/gpu": "0" }), aUnit("u")).advance(80);
-    expect(cluster.unit("u")).toMatchObject({
+  it("backs off after a refusal that its pool could not foresee, and tries again at once when it is edited", () => {
+    const cluster = clusterWith(aPool("p"));
+    const lift = cluster.refuse(
+      ({ kind, metadata }) => kind === "Pod" && metadata.labels[LABEL.unit] && "exceeded quota: x",
+    );
+    expect(cluster.apply(aUnit("u")).advance(80).unit("u")).toMatchObject({
       reason: "QuotaExceeded",
-      message: expect.stringContaining("asks for another at"),
+      message: expect.stringContaining("tries again at"),
     });
     expect(cluster.pool("p").available).toBe(1);
-    cluster.delete("ResourceQuota", "none").edit("GPUUnit", "u", { image: "again:1" });
+    lift();
+    cluster.edit("GPUUnit", "u", { image: "again:1" });
     expect(cluster.unit("u").ready).toBe(true);
   });
 

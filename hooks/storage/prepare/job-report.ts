@@ -1,4 +1,4 @@
-import { isFinished, isTerminating, podTrouble } from "../../kube/diagnosis.ts";
+import { isFinished, isTerminating, podTrouble, shortened, trueCondition } from "../../kube/diagnosis.ts";
 import type { ContainerStatus, Job, Pod } from "../../kube/objects.ts";
 import { secondsSince } from "../../kube/time.ts";
 import { describeCommand } from "../commands.ts";
@@ -12,7 +12,6 @@ export interface JobReport {
 }
 
 const POD_PATIENCE_SECONDS = 15;
-const CAUSE_LIMIT = 1200;
 
 const containersOf = (pod: Pod | undefined): ContainerStatus[] => [
   ...(pod?.status?.initContainerStatuses ?? []),
@@ -20,9 +19,17 @@ const containersOf = (pod: Pod | undefined): ContainerStatus[] => [
 ];
 
 /** The Job's end is settled, though it takes the kubelet and the Job controller a while to say so. */
-export const hasOutcome = (job: Job, pod: Pod | undefined): boolean =>
-  Boolean(job.status?.succeeded || job.status?.failed || (pod && isFinished(pod))) ||
-  containersOf(pod).some(({ state }) => state?.terminated?.exitCode);
+export function hasOutcome({ spec, status }: Job, pod: Pod | undefined): boolean {
+  const isLastTry = (status?.failed ?? 0) >= (spec?.backoffLimit ?? 0) && !trueCondition(pod, "DisruptionTarget");
+  const hasFailed =
+    pod?.status?.phase === "Failed" || containersOf(pod).some(({ state }) => state?.terminated?.exitCode);
+  return Boolean(
+    status?.succeeded ||
+      pod?.status?.phase === "Succeeded" ||
+      (status?.failed ?? 0) > (spec?.backoffLimit ?? 0) ||
+      (hasFailed && isLastTry && !status?.failed),
+  );
+}
 
 /** A pod on a node that has gone silent stays until somebody removes it, so it is named. */
 export const lingering = (pod: Pod | undefined): string =>
@@ -38,6 +45,7 @@ export function activity(job: Job, pod: Pod | undefined, now: Date): JobReport {
     return pending(`has no pod. A quota or a policy may refuse it: see \`${describeCommand(job, "job")}\`.`);
   }
   const trouble = podTrouble(pod);
+  if (trouble && isFinished(pod)) return pending(`tries again after a pause. ${trouble.message}`);
   if (trouble) return pending(`is held up. ${trouble.message}`);
   if (!pod.spec?.nodeName) return pending("is waiting for a node.");
   if (containersOf(pod).every(({ state }) => state?.waiting)) {
@@ -54,10 +62,6 @@ export function causeOfFailure(
   noted: string | undefined,
 ): string | undefined {
   const fromPod = pod && isFinished(pod) ? podTrouble(pod)?.message : undefined;
-  if (fromPod) return shorten(fromPod);
-  return noted ?? (job && "Its pod was deleted or evicted.");
+  if (fromPod) return shortened(fromPod);
+  return noted ?? (job && "Its pod was deleted.");
 }
-
-/** The exit code is at the start, and a program's last words are at the end. */
-const shorten = (text: string): string =>
-  text.length > CAUSE_LIMIT ? `${text.slice(0, 100)} ... ${text.slice(100 - CAUSE_LIMIT)}` : text;

@@ -1,8 +1,9 @@
 import type { GPUStorage } from "../../api/storage.ts";
-import { echo } from "../../kube/echo.ts";
 import { volumeRoute } from "../../kube/labels.ts";
 import { childName, digest } from "../../kube/names.ts";
 import type { Container, Job, PodSpec, VolumeMount } from "../../kube/objects.ts";
+import { onceJob } from "../../kube/once.ts";
+import { NO_CONSOLIDATION, outsideMesh } from "../../kube/opt-outs.ts";
 import { compareQuantities } from "../../kube/quantity.ts";
 import { GPUS_OFF, ISOLATED_POD, podSecurity, userImageSecurity } from "../../kube/security.ts";
 import type { Settings } from "../../kube/settings.ts";
@@ -28,36 +29,24 @@ const MEMORY_REQUEST = "128Mi";
 export const jobName = (storage: GPUStorage, attempt: Attempt): string =>
   childName("storage-prepare", storage.metadata.name, attempt.digest);
 
-/** Created suspended: it runs only once the PVC names it, so no stale answer can start a second one. */
 export function prepareJob(storage: GPUStorage, attempt: Attempt, settings: Settings): Job {
   const { name } = storage.metadata;
   const source = attempt.prepare.fromStorageName;
-  return {
-    apiVersion: "batch/v1",
-    kind: "Job",
-    metadata: {
-      ...childMetadata(storage, jobName(storage, attempt)),
-      annotations: {
-        [STORAGE_ANNOTATION.digest]: attempt.digest,
-        [STORAGE_ANNOTATION.pvcUid]: attempt.pvcUid,
-        [STORAGE_ANNOTATION.placement]: digest(attempt.placement),
-      },
-    },
-    spec: {
-      suspend: true,
-      backoffLimit: 0,
-      template: {
-        metadata: {
-          labels: { ...helperLabels(name, "prepare"), ...(source && { [volumeRoute(source)]: "helper" }) },
-          annotations: {
-            "kubectl.kubernetes.io/default-container": "prepare",
-            "cluster-autoscaler.kubernetes.io/safe-to-evict": "false",
-          },
-        },
-        spec: preparePod(name, attempt, settings),
-      },
-    },
+  const annotations = {
+    [STORAGE_ANNOTATION.digest]: attempt.digest,
+    [STORAGE_ANNOTATION.pvcUid]: attempt.pvcUid,
+    [STORAGE_ANNOTATION.placement]: digest(attempt.placement),
   };
+  const metadata = outsideMesh({
+    labels: { ...helperLabels(name, "prepare"), ...(source && { [volumeRoute(source)]: "helper" }) },
+    annotations: { "kubectl.kubernetes.io/default-container": "prepare", ...NO_CONSOLIDATION },
+  });
+  const template = { metadata, spec: preparePod(name, attempt, settings) };
+  return onceJob(
+    { ...childMetadata(storage, jobName(storage, attempt)), annotations },
+    template,
+    attempt.prepare.retries ?? 0,
+  );
 }
 
 function preparePod(storage: string, { prepare, placement }: Attempt, settings: Settings): PodSpec {
@@ -111,31 +100,23 @@ const script = (base: Container, text: string, settings: Settings): Container =>
   },
 });
 
-const container = (name: string, volumeMounts: VolumeMount[], { envs, memory = "2Gi" }: Prepare): Container => ({
-  name,
-  env: [...envs, GPUS_OFF],
-  resources: {
-    requests: { cpu: "100m", memory: compareQuantities(memory, MEMORY_REQUEST) < 0 ? memory : MEMORY_REQUEST },
-    limits: { cpu: "1", memory },
-  },
-  terminationMessagePolicy: "FallbackToLogsOnError",
-  volumeMounts,
-});
-
-export const resumed = (job: Job): Job => amended(job, { suspend: false }, {});
-
-/** Ends a Job for good. Unlike a deletion, this is refused if the Job has just succeeded without our seeing it. */
-export const stopped = (job: Job): Job =>
-  amended(job, { activeDeadlineSeconds: 1 }, { [STORAGE_ANNOTATION.stopped]: "true" });
-
-export const wasStopped = (job: Job): boolean => job.metadata.annotations?.[STORAGE_ANNOTATION.stopped] !== undefined;
-
-function amended(job: Job, change: Partial<Job["spec"]>, annotations: Record<string, string>): Job {
-  const applied = echo(job);
+function container(name: string, volumeMounts: VolumeMount[], prepare: Prepare): Container {
+  const { cpu, memory, ephemeralStorage } = prepare.resources ?? {};
+  const limit = memory ?? prepare.memory ?? "2Gi";
+  const request = compareQuantities(limit, MEMORY_REQUEST) < 0 ? limit : MEMORY_REQUEST;
+  const scratch = ephemeralStorage ? { "ephemeral-storage": ephemeralStorage } : undefined;
   return {
-    ...applied,
-    metadata: { ...applied.metadata, annotations: { ...applied.metadata.annotations, ...annotations } },
-    // The template cannot change, and admission may have made it differ from the one that we sent.
-    spec: { ...applied.spec, ...change, template: job.spec?.template ?? {} },
+    name,
+    env: [...prepare.envs, GPUS_OFF],
+    resources: {
+      requests: { cpu: cpu ?? "100m", memory: memory ?? request, ...scratch },
+      limits: { cpu: cpu ?? "1", memory: limit, ...scratch },
+    },
+    terminationMessagePolicy: "FallbackToLogsOnError",
+    volumeMounts,
   };
 }
+
+/** The container whose exit ends a prepare's work. */
+export const lastContainerOf = (job: Job): string =>
+  job.spec?.template.spec?.containers.some(({ name }) => name === "share") ? "share" : "prepare";

@@ -20,7 +20,7 @@ export interface PreparePlan {
 
 export function planPrepare(seen: Seen, context: HookContext): PreparePlan {
   const { storage, volume, progress, attempt, jobs, source } = seen;
-  if (progress?.state === "Succeeded") return succeeded(progress);
+  if (progress?.state === "Succeeded") return { ...succeeded(progress), jobs: jobsForLogs(seen) };
   if (!attempt && !progress) return untouched("StoragePrepareReady", "No prepare was asked for.");
   if (seen.filled) {
     const message =
@@ -36,6 +36,16 @@ export function planPrepare(seen: Seen, context: HookContext): PreparePlan {
   // Any other Job goes: its pod would fill whichever PVC came to have the name.
   const named = volume.failing ? [] : jobs.filter(({ metadata }) => metadata.uid === progress?.jobUid);
   return reported(seen, { progress, jobs: named.map(echo), phase: "Pending", message: "Waiting for the volume." });
+}
+
+/** A Job that has succeeded stays for its logs, unless its pod would keep a PVC from being deleted. */
+function jobsForLogs({ jobs, progress, volume, source, storage }: Seen): Job[] {
+  const reads = (job: Job): string | undefined =>
+    job.spec?.template.spec?.volumes?.find(({ name }) => name === "source")?.persistentVolumeClaim?.claimName;
+  // Only the source in the spec is watched.
+  const isFree = (job: Job): boolean =>
+    !reads(job) || (reads(job) === storage.spec.prepare?.fromStorageName && !source.obstacle);
+  return jobs.filter((job) => job.metadata.uid === progress?.jobUid && !volume.failing && isFree(job)).map(echo);
 }
 
 const prepared = (reason: PrepareReason, message: string): Fact => ({ type: "Prepared", holds: true, reason, message });

@@ -1,17 +1,17 @@
 import type { GPUStorage } from "../../api/storage.ts";
-import { isFinished, isTerminating, trueCondition } from "../../kube/diagnosis.ts";
+import { isFinished } from "../../kube/diagnosis.ts";
 import { echo } from "../../kube/echo.ts";
 import { digest } from "../../kube/names.ts";
 import type { Job, Pod } from "../../kube/objects.ts";
+import { followJob, isUnused, resumed, stopped } from "../../kube/once.ts";
 import type { HookContext } from "../../kube/protocol.ts";
 import { STORAGE_ANNOTATION } from "../labels.ts";
 import type { Progress } from "../volume/progress.ts";
-import { type Attempt, jobName, prepareJob, resumed, stopped, wasStopped } from "./job.ts";
+import { type Attempt, jobName, lastContainerOf, prepareJob } from "./job.ts";
 import { activity, causeOfFailure, hasOutcome, type JobReport, lingering } from "./job-report.ts";
 import type { Source } from "./source.ts";
 
-// Each step waits until the one before it can be seen, so that no lagging cache or lost write repeats one:
-// create the Job suspended, name it on the PVC, resume it, put its outcome on the PVC, delete it.
+// hooks/kube/once.ts has the steps of a Job that runs once. The record is on the PVC.
 
 export interface SeenPrepare {
   storage: GPUStorage;
@@ -62,9 +62,7 @@ function begin(seen: SeenPrepare, attempt: Attempt, failed: boolean, { settings 
     (job) =>
       job.metadata.annotations?.[STORAGE_ANNOTATION.pvcUid] === attempt.pvcUid &&
       job.metadata.uid !== progress.jobUid &&
-      !isTerminating(job) &&
-      !wasStopped(job) &&
-      !trueCondition(job, "Failed"),
+      isUnused(job),
   );
   // A Job that is already running means that our view of the PVC is behind. It must not be dropped.
   const job =
@@ -83,23 +81,25 @@ function begin(seen: SeenPrepare, attempt: Attempt, failed: boolean, { settings 
 function follow(seen: SeenPrepare, job: Job, now: Date): PrepareStep {
   const { progress } = seen;
   const { name } = job.metadata;
-  const pod = podOf(seen, job);
-  const keep = { progress, jobs: [echo(job)], phase: "Pending" as const };
-  const failure = trueCondition(job, "Failed");
-  const stopping = `Stopping Job ${name}, because the prepare or the place where it must run has changed.${lingering(pod)}`;
+  const { is, job: kept, pods } = followJob(job, seen.pods, lastContainerOf(job));
+  const pod = pods.at(-1);
+  const keep = { progress, jobs: [kept], phase: "Pending" as const };
+  const stopping = `Stopping Job ${name}, which has ended, was evicted, or no longer fits the spec.${lingering(pod)}`;
 
-  if (trueCondition(job, "Complete")) {
-    const succeeded = { ...progress, state: "Succeeded" as const };
-    return { ...keep, progress: succeeded, phase: "Running", message: `Recording that Job ${name} has succeeded.` };
+  if (is === "Succeeded") {
+    return {
+      ...keep,
+      progress: { ...progress, state: is },
+      phase: "Running",
+      message: `Recording that Job ${name} has succeeded.`,
+    };
   }
-  if (wasStopped(job) && (job.spec?.suspend || failure?.reason === "DeadlineExceeded")) {
-    return { ...keep, progress: { ...progress, state: "Interrupted" }, message: stopping };
-  }
-  if (failure) return stayFailed({ ...seen, progress: { ...progress, state: "Failed" } }, job);
-  if (wasStopped(job)) return { ...keep, message: stopping };
+  if (is === "Interrupted") return { ...keep, progress: { ...progress, state: is }, message: stopping };
+  if (is === "Failed") return stayFailed({ ...seen, progress: { ...progress, state: is } }, job);
+  if (is === "Stopping") return { ...keep, message: stopping };
   if (hasOutcome(job, pod)) return { ...keep, phase: "Running", message: `Job ${name} is ending.${lingering(pod)}` };
   if (isSuperseded(seen, job, pod)) return { ...keep, jobs: [stopped(job)], message: stopping };
-  if (!job.spec?.suspend) return { ...keep, ...activity(job, pod, now) };
+  if (is === "Active") return { ...keep, ...activity(job, pod, now) };
 
   const earlier = seen.pods.find((other) => !isFinished(other))?.metadata.name;
   const obstacle = earlier ? `Waiting for pod ${earlier} of an earlier attempt to end.` : seen.source.obstacle;
@@ -131,4 +131,4 @@ function stayFailed(seen: SeenPrepare, job: Job | undefined): PrepareStep {
 }
 
 const podOf = ({ pods }: SeenPrepare, job: Job): Pod | undefined =>
-  pods.find(({ metadata }) => metadata.ownerReferences?.some(({ uid }) => uid === job.metadata.uid));
+  pods.findLast(({ metadata }) => metadata.ownerReferences?.some(({ uid }) => uid === job.metadata.uid));

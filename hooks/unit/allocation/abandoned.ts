@@ -29,7 +29,7 @@ export function withoutAbandoned(
     grant.epochs.claimEpoch >= claim.claimEpoch ||
     [claim.allocation.slot, ...claim.allocation.volumes].some((confirmed) => confirmed?.id === grant.id) ||
     pods.some((pod) => isPlaced(pod) && uses(pod, grant)) ||
-    (isLaunchedOn(grant) && reportsReadyPod(deployment));
+    (isLaunchedOn(grant) && !deployment?.spec?.paused && reportsReadyPod(deployment));
 
   const abandoned = [...(slot ? [slot] : []), ...volumes].filter((grant) => !counts(grant));
   return {

@@ -1,18 +1,21 @@
-import { type Asks, type ClaimBody, claimConfigMap, type Place } from "../../grants/claim.ts";
+import { type Asks, type ClaimBody, claimConfigMap, type Needs, type Place } from "../../grants/claim.ts";
 import type { Stored } from "../../grants/config-map.ts";
 import type { Grant } from "../../grants/grant.ts";
 import { compareEpochs } from "../../grants/grant.ts";
+import { isFinished } from "../../kube/diagnosis.ts";
 import type { ConfigMap } from "../../kube/objects.ts";
 import type { HookContext, Parent } from "../../kube/protocol.ts";
 import { quarterTimeout } from "../../kube/settings.ts";
 import { secondsSince, timestamp } from "../../kube/time.ts";
 import { asksAnything, NO_ASKS, type ObservedUnit, type Seen } from "../observe.ts";
+import type { Decision } from "../state.ts";
 import { retryTime } from "./refusal.ts";
 
 interface Wanted {
   asks: Asks;
   /** The unit wants to run, and waits for something. */
   isBlocked?: boolean;
+  needs?: Needs;
 }
 
 interface ClaimPlan {
@@ -26,16 +29,17 @@ interface ClaimPlan {
  */
 export function planClaim(unit: Parent, seen: ObservedUnit, wanted: Wanted, context: HookContext): ClaimPlan {
   const { claim, openAsks } = seen;
-  const { allocation } = seen.ledger;
+  const allocation = seen.recorded;
   const asks = {
     storages: [...new Set([...openAsks.storages, ...wanted.asks.storages])],
     slot: openAsks.slot ?? wanted.asks.slot,
   };
   const place = asksAnything(asks) || wanted.isBlocked ? placeOf(unit, seen, asks, context.now) : undefined;
-  if (!claim && !place && !allocation.slot && allocation.volumes.length === 0) return {};
+  if (!claim && !place && !allocation.slot && allocation.volumes.length === 0 && !allocation.run && !allocation.stopped)
+    return {};
 
   const claimEpoch = claim?.claimEpoch ?? 0;
-  const body = { allocation, asks, claimEpoch, place, retryAt: claim?.retryAt };
+  const body = { allocation, asks, needs: wanted.needs, claimEpoch, place, retryAt: claim?.retryAt };
   const unanswered = unansweredGrant(seen);
   if (!unanswered) return { configMap: claimConfigMap(unit.metadata.name, body) };
   return {
@@ -92,3 +96,9 @@ export const mayAccept = ({ claim, now, settings }: Seen): boolean =>
 /** Whether a grant answers the unit's present epochs, so that its grantor keeps it until the unit answers. */
 export const isOnOffer = ({ ledger, claim }: ObservedUnit, grant: Grant): boolean =>
   compareEpochs({ epoch: ledger.allocation.epoch, claimEpoch: claim?.claimEpoch ?? 0 }, grant.epochs) <= 0;
+
+/** A stopped unit that has no Deployment, and may not create one, lets go through its claim once its pods have gone. */
+export function recordedInClaim(seen: ObservedUnit, { state, ledger }: Decision): ObservedUnit {
+  const isGone = state.is === "Stopped" && seen.syncFailed && !seen.deployment && seen.pods.every(isFinished);
+  return isGone ? { ...seen, ledger, recorded: ledger.allocation, openAsks: NO_ASKS } : seen;
+}

@@ -1,11 +1,20 @@
 import type { Backoff } from "../../grants/claim.ts";
 import type { SlotGrant } from "../../grants/grant.ts";
-import { creationRefusal, isLive, podTrouble, reportsReadyPod, type Trouble } from "../../kube/diagnosis.ts";
+import type { Notice } from "../../grants/notice.ts";
+import {
+  creationRefusal,
+  isLive,
+  isPlaced,
+  podTrouble,
+  reportsReadyPod,
+  type Trouble,
+  wasRejected,
+} from "../../kube/diagnosis.ts";
 import { ANNOTATION } from "../../kube/labels.ts";
 import type { Pod } from "../../kube/objects.ts";
 import type { HookContext } from "../../kube/protocol.ts";
 import { latest, secondsSince, timeAfter } from "../../kube/time.ts";
-import { isStopping, type ObservedUnit, podsOfLaunch, type Seen } from "../observe.ts";
+import { isStopping, noticeOf, podsOfLaunch, type Seen } from "../observe.ts";
 import { isLaunched } from "./ledger.ts";
 
 /** A slot that the unit holds and cannot use. Only what Kubernetes has refused counts, never mere slowness. */
@@ -21,7 +30,7 @@ export interface Refusal {
 export function refusalOf(seen: Seen): Refusal | undefined {
   const { now, settings } = seen;
   const { slot, slotTakenAt } = seen.ledger.allocation;
-  const evidence = slot && isLaunched(seen.ledger) ? evidenceOf(seen, now, settings.grantTimeoutSeconds) : undefined;
+  const evidence = slot && (isLaunched(seen.ledger) ? evidenceOf(seen) : podlessJob(seen));
   if (!slot || !evidence) return undefined;
   const dueToStop = seen.pods.filter(isStopping).map(({ metadata }) => metadata.deletionTimestamp);
   const since = latest(evidence.since, slotTakenAt, ...dueToStop);
@@ -38,27 +47,52 @@ export function refusalOf(seen: Seen): Refusal | undefined {
   };
 }
 
-function evidenceOf(seen: ObservedUnit, now: Date, timeout: number): { trouble: Trouble; since?: string } | undefined {
+function evidenceOf(seen: Seen): { trouble: Trouble; since?: string } | undefined {
+  const { now } = seen;
+  const timeout = seen.settings.grantTimeoutSeconds;
   const pods = podsOfLaunch(seen.pods, seen.ledger);
   const live = pods.findLast(isLive);
-  if (live?.status?.containerStatuses?.length || reportsReadyPod(seen.deployment)) return undefined;
+  if (
+    live?.status?.containerStatuses?.length ||
+    reportsReadyPod(seen.deployment) ||
+    seen.jobs.some(({ status }) => status?.ready)
+  )
+    return undefined;
 
-  const rejected = pods.filter(wasRejectedByNode);
+  const rejected = pods.filter(wasRejected);
+  const age = (pod: Pod | undefined): number => secondsSince(pod?.metadata.creationTimestamp, now);
   const lastRejected = rejected.at(-1);
-  if (lastRejected && secondsSince(lastRejected.metadata.creationTimestamp, now) < timeout) {
+  if (lastRejected && age(lastRejected) < timeout) {
+    // Rejections from before a quiet spell are over and done with.
+    const first = rejected.findLast((pod, index) => index === 0 || age(rejected[index - 1]) - age(pod) >= timeout);
     const trouble = podTrouble(lastRejected);
-    return trouble && { trouble, since: rejected[0]?.metadata.creationTimestamp };
+    return trouble && { trouble, since: first?.metadata.creationTimestamp };
   }
 
   if (live?.spec?.nodeName) return undefined;
+  if (!live && seen.ledger.revision === undefined) return pods.length === 0 ? podlessJob(seen) : undefined;
   const trouble = live ? podTrouble(live) : creationRefusal(seen.deployment);
   const conditions = live ? live.status?.conditions : seen.deployment?.status?.conditions;
   const condition = conditions?.find(({ type }) => type === "PodScheduled" || type === "ReplicaFailure");
   return trouble && { trouble, since: condition?.lastTransitionTime ?? live?.metadata.creationTimestamp };
 }
 
-const wasRejectedByNode = ({ status }: Pod): boolean =>
-  status?.phase === "Failed" && /^(UnexpectedAdmissionError|OutOf)/.test(status.reason ?? "");
+export const POD_PATIENCE_SECONDS = 10;
+
+/** A Job names a refused pod only in an event, and one that is itself refused is not there to ask. */
+export function podlessJob({ ledger, jobs, unit, now }: Seen): { trouble: Trouble; since?: string } | undefined {
+  const job = jobs.find(({ metadata }) => metadata.uid === ledger.allocation.run?.jobUid);
+  const { startTime, active, terminating, failed, succeeded } = job?.status ?? {};
+  const since = isLaunched(ledger) ? startTime : ledger.guardAskedAt;
+  if (
+    (isLaunched(ledger) && (active || terminating || failed || succeeded)) ||
+    secondsSince(since, now) < POD_PATIENCE_SECONDS
+  )
+    return undefined;
+  const events = isLaunched(ledger) ? `job ${job?.metadata.name}` : `gpuunit ${unit.metadata.name}`;
+  const message = `The run has no pod. A quota or a policy may refuse it: see \`kubectl describe ${events} -n ${unit.metadata.namespace}\`.`;
+  return { trouble: { reason: "PodStartupFailed", message }, since };
+}
 
 const LONGEST_BACKOFF_IN_TIMEOUTS = 5;
 const NODES_REMEMBERED = 8;
@@ -68,17 +102,33 @@ export const retryTime = (failures: number, { now, settings }: HookContext): str
   timeAfter(now, Math.min(failures, LONGEST_BACKOFF_IN_TIMEOUTS) * settings.grantTimeoutSeconds);
 
 /** Another node may do at once. A quota is the same on all, so then the unit backs off before it takes a slot again. */
-export function backoffAfter(seen: Seen, { slot, trouble }: Refusal): Backoff {
-  const before = seen.ledger.allocation.backoff;
+export function backoffAfter(seen: Seen, trouble: Trouble, node: string | undefined): Backoff {
+  const { backoff: before, slot } = seen.ledger.allocation;
   const count = (before?.count ?? 0) + 1;
   const blamesNode = trouble.reason !== "QuotaExceeded";
-  const nodes = new Set([...(before?.nodes ?? []), ...(blamesNode ? [slot.node] : [])]);
+  const nodes = new Set([...(before?.nodes ?? []), ...(blamesNode && node ? [node] : [])]);
   return {
     reason: trouble.reason,
-    message: `The unit gave back its slot on node ${slot.node}. ${trouble.message}`.slice(0, 1000),
+    message: `${slot ? `The unit gave back its slot on node ${slot.node}. ` : ""}${trouble.message}`.slice(0, 1000),
     count,
     retryAt: retryTime(blamesNode ? count - 1 : count, seen),
     generation: seen.unit.metadata.generation ?? 0,
     nodes: [...nodes].slice(-NODES_REMEMBERED),
   };
 }
+
+/**
+ * The pool's word that the slot cannot be used, if no pod of the unit is on it. The pool's views lag as ours do, so
+ * a quota counts only once Kubernetes has refused the pod too.
+ */
+export function slotObstacle(seen: Seen): Notice | undefined {
+  if (!seen.ledger.allocation.slot || hasPlacedPod(seen)) return undefined;
+  const isRefused = seen.notices.length > 0 && refusalOf(seen) !== undefined;
+  return (
+    noticeOf(seen, "NodeUnavailable", "VolumeOutOfReach") ?? (isRefused ? noticeOf(seen, "QuotaExceeded") : undefined)
+  )?.body;
+}
+
+/** The Deployment or Job is asked too: our view of pods may be old, but a write on an old view of those fails. */
+export const hasPlacedPod = (seen: Seen): boolean =>
+  seen.pods.some(isPlaced) || reportsReadyPod(seen.deployment) || seen.jobs.some(({ status }) => status?.ready);

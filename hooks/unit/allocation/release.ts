@@ -1,14 +1,19 @@
-import { isPlaced, reportsReadyPod } from "../../kube/diagnosis.ts";
+import type { Allocation } from "../../grants/claim.ts";
+import { echo } from "../../kube/echo.ts";
+import type { PodSpec } from "../../kube/objects.ts";
+import { timestamp } from "../../kube/time.ts";
 import { asksAnything, type ObservedUnit, type Seen } from "../observe.ts";
+import { mustNotRestart, referenceFault } from "../references.ts";
 import { isLaunched, type Ledger, stopKeeping } from "./ledger.ts";
-import { backoffAfter, refusalOf } from "./refusal.ts";
+import { backoffAfter, hasPlacedPod, refusalOf, slotObstacle } from "./refusal.ts";
 import type { Source } from "./source.ts";
+import { shapeFrom } from "./source.ts";
 import { firstMissing, risksDeadlock, storagesOf, unreadyStorage } from "./storages.ts";
 /** The ledger of a unit that is stopped: it holds nothing, and asks for nothing. */
-export function releaseAll({ ledger, openAsks }: ObservedUnit): Ledger {
+export function releaseAll({ ledger, openAsks }: ObservedUnit, stopped: Allocation["stopped"]): Ledger {
   const { source, slot, volumes, backoff } = ledger.allocation;
   const isActive = isLaunched(ledger) || source || slot || backoff || volumes.length > 0 || asksAnything(openAsks);
-  return isActive ? stopKeeping(ledger, {}) : ledger;
+  return isActive ? stopKeeping(ledger, { stopped }) : ledger;
 }
 
 /** The ledger without the slot and the pod, if the unit holds something that it must give back. */
@@ -16,16 +21,36 @@ export function release(seen: Seen, source: Source): Ledger | undefined {
   const { unit, ledger } = seen;
   const { slot, slotTakenAt: _takenAt, volumes, ...rest } = ledger.allocation;
   const refusal = refusalOf(seen);
+  const obstacle = slotObstacle(seen);
+  if (obstacle) {
+    // The pool will grant no such slot again, so there is nothing to back off from.
+    const trouble = { reason: "Unschedulable" as const, message: obstacle.message };
+    const backoff = {
+      ...backoffAfter(seen, trouble, undefined),
+      count: rest.backoff?.count ?? 0,
+      retryAt: timestamp(seen.now),
+    };
+    return stopKeeping(ledger, {
+      ...rest,
+      volumes,
+      backoff: obstacle.reason === "QuotaExceeded" ? rest.backoff : backoff,
+    });
+  }
   if (refusal?.secondsLeft !== undefined && refusal.secondsLeft <= 0) {
-    return stopKeeping(ledger, { ...rest, volumes, backoff: backoffAfter(seen, refusal) });
+    return stopKeeping(ledger, { ...rest, volumes, backoff: backoffAfter(seen, refusal.trouble, refusal.slot.node) });
   }
   if (isLaunched(ledger)) {
-    return hasLostVolume(seen) || risksDeadlock(seen) ? stopKeeping(ledger, rest) : undefined;
+    const mustStop =
+      hasLostVolume(seen) || risksDeadlock(seen) || mustNotRestart(seen, launchedPod(seen), hasPlacedPod(seen));
+    return mustStop ? stopKeeping(ledger, rest) : undefined;
   }
 
   // A unit that runs nothing holds only the storages that come before the one it waits for.
   const storages = storagesOf(unit);
-  const isBlocked = source.kind === "None" || unreadyStorage(seen, storages, true) !== undefined;
+  const isBlocked =
+    source.kind === "None" ||
+    unreadyStorage(seen, storages, true) !== undefined ||
+    referenceFault(seen, shapeFrom(source)) !== undefined;
   const missing = firstMissing(storages, volumes);
   const inOrder = volumes.filter(
     ({ storage }) => !isBlocked && storages.includes(storage) && (!missing || storage < missing),
@@ -36,7 +61,12 @@ export function release(seen: Seen, source: Source): Ledger | undefined {
 
 /** With its pod gone, the Deployment would start the next on whatever volume has that name by then. */
 function hasLostVolume(seen: Seen): boolean {
-  if (seen.pods.some(isPlaced) || reportsReadyPod(seen.deployment)) return false;
+  if (hasPlacedPod(seen)) return false;
   const mounted = storagesOf(seen.unit).filter((name) => !firstMissing([name], seen.ledger.allocation.volumes));
   return unreadyStorage(seen, mounted, true) !== undefined;
+}
+
+function launchedPod({ ledger, jobs, applied }: Seen): PodSpec | undefined {
+  const job = jobs.find(({ metadata }) => metadata.uid === ledger.allocation.run?.jobUid);
+  return (ledger.revision === undefined ? job && echo(job) : applied)?.spec?.template.spec;
 }

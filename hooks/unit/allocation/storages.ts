@@ -7,7 +7,8 @@ import { conditionOf } from "../../kube/status.ts";
 import type { ObservedUnit, Seen } from "../observe.ts";
 
 /** Every unit takes its storages in this order, so no two can wait for each other. */
-export const storagesOf = ({ spec }: GPUUnit): string[] => spec.storageMounts.map(({ name }) => name).sort(compareText);
+export const storagesOf = ({ spec }: GPUUnit): string[] =>
+  [...new Set(spec.storageMounts.map(({ name }) => name))].sort(compareText);
 
 export const firstMissing = (storages: string[], held: VolumeGrant[]): string | undefined =>
   storages.find((name) => !held.some(({ storage }) => storage === name));

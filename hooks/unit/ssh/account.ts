@@ -2,8 +2,8 @@ import type { SshSpec } from "../../api/ssh.ts";
 import type { GPUUnit } from "../../api/unit.ts";
 import { LABEL } from "../../kube/labels.ts";
 import { unitWorkloadName, WORKER_CONTAINER } from "../../kube/names.ts";
-import type { ConfigMap } from "../../kube/objects.ts";
-import { objectNamed, type SyncRequest } from "../../kube/protocol.ts";
+import type { ConfigMap, Deployment, Job } from "../../kube/objects.ts";
+import { objectNamed, objectsOf, type SyncRequest } from "../../kube/protocol.ts";
 import { UNPRIVILEGED_USER, VOLUME_GROUP } from "../../kube/security.ts";
 import { keysName, SERVER_CONTAINER } from "./names.ts";
 
@@ -52,8 +52,13 @@ export function keysConfigMap(unit: GPUUnit, ssh: SshSpec): ConfigMap {
 export function revokedKeys(unit: GPUUnit, { children }: SyncRequest): ConfigMap[] {
   const { name, namespace } = unit.metadata;
   const keys = objectNamed(children, "ConfigMap.v1", namespace, keysName(unit));
-  const pod = objectNamed(children, "Deployment.apps/v1", namespace, unitWorkloadName(name))?.spec?.template.spec;
-  if (!keys || !pod?.initContainers?.some((container) => container.name === SERVER_CONTAINER)) return [];
+  const workloads = [...objectsOf(children, "Deployment.apps/v1"), ...objectsOf(children, "Job.batch/v1")];
+  // A paused Deployment's pod still has the template before.
+  const mayHaveSidecar = ({ spec }: Deployment | Job): boolean =>
+    Boolean(
+      spec && ("paused" in spec || spec.template.spec?.initContainers?.some((each) => each.name === SERVER_CONTAINER)),
+    );
+  if (!keys || !workloads.some(mayHaveSidecar)) return [];
   const metadata = { name: keysName(unit), labels: { [LABEL.unit]: name } };
   return [{ apiVersion: "v1", kind: "ConfigMap", metadata, data: { ...keys.data, authorized_keys: "" } }];
 }

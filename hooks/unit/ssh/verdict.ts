@@ -52,7 +52,9 @@ const withoutTunnel = (worker: Pod | undefined): SshVerdict =>
     ? ready("sshd is listening. No frps is set, so the command uses kubectl port-forward.")
     : pending("Waiting for the workload to start, since kubectl forwards ports only to a running pod.");
 
-const sidecarsOf = (worker: Pod): ContainerStatus[] => worker.status?.initContainerStatuses ?? [];
+const sidecarsOf = (worker: Pod): ContainerStatus[] =>
+  worker.status?.initContainerStatuses?.filter(({ name }) => name === SERVER_CONTAINER || name === TUNNEL_CONTAINER) ??
+  [];
 
 function troubleOf(pod: Pod, lead = ""): SshVerdict | undefined {
   const trouble = podTrouble(pod);

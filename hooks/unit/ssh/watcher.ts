@@ -2,6 +2,7 @@ import type { GPUUnit } from "../../api/unit.ts";
 import { isFinished } from "../../kube/diagnosis.ts";
 import { childName, digest } from "../../kube/names.ts";
 import type { Pod } from "../../kube/objects.ts";
+import { outsideMesh } from "../../kube/opt-outs.ts";
 import { ISOLATED_POD, podSecurity, tinyContainer } from "../../kube/security.ts";
 import type { Settings } from "../../kube/settings.ts";
 import { secondsSince } from "../../kube/time.ts";
@@ -58,11 +59,11 @@ const watcherName = (unit: GPUUnit, worker: Pod, host: string, tunnel: Tunnel): 
 export const watcherPod = (unit: GPUUnit, worker: Pod, host: string, tunnel: Tunnel, settings: Settings): Pod => ({
   apiVersion: "v1",
   kind: "Pod",
-  metadata: {
+  metadata: outsideMesh({
     name: watcherName(unit, worker, host, tunnel),
     labels: { [WATCHER_LABEL]: unit.metadata.name },
     annotations: { "cluster-autoscaler.kubernetes.io/safe-to-evict": "true" },
-  },
+  }),
   spec: {
     ...ISOLATED_POD,
     // Beside the unit it has the same way to frps, and with no requests it fits however full the node is.

@@ -1,10 +1,12 @@
 import type { UnitReason } from "../../api/unit.ts";
+import { poolTitle } from "../../grants/config-map.ts";
 import { isTerminating } from "../../kube/diagnosis.ts";
 import type { Pod } from "../../kube/objects.ts";
 import { conditionOf, listOf } from "../../kube/status.ts";
-import { poolTitle } from "../allocation/source.ts";
+import { secondsSince } from "../../kube/time.ts";
 import { otherHolders } from "../allocation/storages.ts";
 import type { ObservedUnit, Seen } from "../observe.ts";
+import { offerOf } from "../observe.ts";
 import type { UnitState } from "../state.ts";
 export interface Wait {
   reason: UnitReason;
@@ -16,21 +18,31 @@ export function waitOf(seen: Seen, state: UnitState): Wait | undefined {
   switch (state.is) {
     case "NoSource":
       return { reason: state.source.reason, message: state.source.message };
+    case "BlockedByReference":
+      return { reason: "ReferenceNotReady", message: state.message };
     case "BlockedByStorage":
       return storageNotReady(seen, state.storage);
     case "WaitingForStorage":
       return storageInUse(seen, state.storage) ?? storageNotReady(seen, state.storage);
     case "WaitingForOldPod":
-      return { reason: "UnitProgressing", message: stoppingMessage(state.pod) };
+      return { reason: "UnitProgressing", message: stoppingMessage(state.pod, seen.now) };
     case "BackingOff":
       return state.cause
-        ? { reason: state.cause.reason, message: `${state.cause.message} It asks for another at ${state.until}.` }
-        : { reason: "UnitProgressing", message: `${UNWRITABLE} It tries again at ${state.until}.` };
+        ? { reason: state.cause.reason, message: `${state.cause.message} It tries again at ${state.until}.` }
+        : { reason: "DeploymentSyncFailed", message: `${UNWRITABLE} It tries again at ${state.until}.` };
     case "WaitingForSlot": {
       const { slot, after } = state;
-      const queued = `Waiting for a free slot of ${poolTitle(slot.pool)}, which offers ${JSON.stringify(slot.specName)} and serves the oldest claim first.`;
-      const reason = after?.reason === "QuotaExceeded" ? after.reason : "StockNotReady";
-      return { reason, message: after ? `${after.message} ${queued}` : queued };
+      const notice = seen.notices[0]?.body;
+      if (notice) {
+        const isOwnReason = notice.reason === "QuotaExceeded" || notice.reason === "NoSlotFits";
+        return { reason: isOwnReason ? (notice.reason as UnitReason) : "StockNotReady", message: notice.message };
+      }
+      const first =
+        offerOf(seen, slot.pool)?.queue === "FairShare" ? "the namespace that holds fewest" : "the oldest claim";
+      const queued = `Waiting for a free slot of ${poolTitle(slot.pool)}, which offers ${JSON.stringify(slot.specName)} and serves ${first} first.`;
+      // The pool says so if a quota is still in the way.
+      const past = after && after.reason !== "QuotaExceeded" ? ` ${after.message}` : "";
+      return { reason: "StockNotReady", message: queued + past };
     }
     default:
       return undefined;
@@ -39,10 +51,20 @@ export function waitOf(seen: Seen, state: UnitState): Wait | undefined {
 
 const UNWRITABLE =
   "The unit could not write its Deployment, and gave back what it was granted. Another object may have " +
-  "the name, or a quota or policy refuses it: see the unit's events.";
+  "the name, or a quota or policy refuses it: see the SyncError event in `kubectl describe` of the unit.";
 
-export const stoppingMessage = ({ metadata, spec }: Pod): string =>
-  `Waiting for the unit's earlier pod ${metadata.name} on node ${spec?.nodeName} to stop.`;
+/** A kubelet that is alive removes a pod within seconds of its grace period's end. */
+export const OVERDUE_SECONDS = 15;
+
+export function stoppingMessage({ metadata, spec }: Pod, now: Date): string {
+  const waiting = `Waiting for the unit's earlier pod ${metadata.name} on node ${spec?.nodeName} to stop.`;
+  if (secondsSince(metadata.deletionTimestamp, now) < OVERDUE_SECONDS) return waiting;
+  return (
+    `${waiting} It is overdue, so the node may be down. Bring the node back; or, once it is surely powered off, run ` +
+    `\`kubectl taint node ${spec?.nodeName} node.kubernetes.io/out-of-service=nodeshutdown:NoExecute\`. ` +
+    "Do not force the pod's deletion: it may still be writing."
+  );
+}
 
 function storageNotReady(seen: ObservedUnit, name: string): Wait {
   const wait = (message: string): Wait => ({ reason: "StorageNotReady", message });

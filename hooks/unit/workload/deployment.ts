@@ -1,9 +1,9 @@
+import type { GPUUnit } from "../../api/unit.ts";
 import { toStored } from "../../grants/config-map.ts";
 import { ANNOTATION, LABEL } from "../../kube/labels.ts";
-import { canonicalJson, unitWorkloadName, WORKER_CONTAINER } from "../../kube/names.ts";
-import type { Container, Deployment, PodTemplateSpec } from "../../kube/objects.ts";
+import { canonicalJson, unitWorkloadName } from "../../kube/names.ts";
+import type { Container, Deployment, PodSpec, PodTemplateSpec } from "../../kube/objects.ts";
 import { GPUS_OFF, ISOLATED_POD, podSecurity, runAs, UNPRIVILEGED_USER } from "../../kube/security.ts";
-import type { Settings } from "../../kube/settings.ts";
 import { deploymentOf, SLEEP, UNSIZED_REQUEST } from "../../kube/workload.ts";
 import type { Ledger } from "../allocation/ledger.ts";
 
@@ -14,15 +14,15 @@ export function unitDeployment(unit: string, ledger: Ledger, spec: Parameters<ty
 }
 
 /** It has no GPU, volume or placement, so even scaled up by hand it can use nothing that was given back. */
-export const idleTemplate = (unit: string, { busyboxImage }: Settings): PodTemplateSpec => ({
-  metadata: { labels: { [LABEL.unit]: unit } },
+export const idleTemplate = ({ metadata, spec }: GPUUnit, image: string): PodTemplateSpec => ({
+  metadata: { labels: { ...spec.podMetadata?.labels, [LABEL.unit]: metadata.name } },
   spec: {
     ...ISOLATED_POD,
     securityContext: podSecurity(false),
     containers: [
       {
         name: "idle",
-        image: busyboxImage,
+        image,
         command: SLEEP,
         env: [GPUS_OFF],
         resources: { requests: UNSIZED_REQUEST, limits: UNSIZED_REQUEST },
@@ -33,22 +33,25 @@ export const idleTemplate = (unit: string, { busyboxImage }: Settings): PodTempl
 });
 
 /**
- * Metacontroller's merge keeps the order that a list has, and appends what is new, but `$(NAME)` sees
- * only earlier variables. Where that would give the wrong order, the Deployment is paused and its env
- * emptied first; the running pod does not notice.
+ * Metacontroller's merge keeps the order that a list has, and appends what is new. But `$(NAME)` sees only earlier
+ * variables, and init containers run in order. Where the merge would be wrong, those lists are emptied first.
  */
-export function keepsEnvOrder(deployment: Deployment | undefined, template: PodTemplateSpec): boolean {
-  const wanted = envNames(template);
-  const staying = envNames(deployment?.spec?.template).filter((name) => wanted.includes(name));
-  return staying.every((name, index) => name === wanted[index]);
+export function keepsOrder(deployment: Deployment | undefined, { spec: wanted }: PodTemplateSpec): boolean {
+  const stored = deployment?.spec?.template.spec;
+  const containersOf = (pod?: PodSpec): Container[] => [...(pod?.initContainers ?? []), ...(pod?.containers ?? [])];
+  const envBefore = ({ name }: Container) => containersOf(stored).find((other) => other.name === name)?.env;
+  return (
+    isPrefix(stored?.initContainers, wanted?.initContainers) &&
+    containersOf(wanted).every((container) => isPrefix(envBefore(container), container.env))
+  );
 }
 
-const isWorker = ({ name }: Container): boolean => name === WORKER_CONTAINER;
+const isPrefix = (stored: { name: string }[] = [], wanted: { name: string }[] = []): boolean =>
+  stored
+    .filter((item) => wanted.some(({ name }) => name === item.name))
+    .every(({ name }, index) => name === wanted[index]?.name);
 
-const envNames = (template: PodTemplateSpec | undefined): string[] =>
-  template?.spec?.containers.find(isWorker)?.env?.map(({ name }) => name) ?? [];
-
-export function withoutEnv(template: PodTemplateSpec): PodTemplateSpec {
+export function withoutOrderedLists(template: PodTemplateSpec): PodTemplateSpec {
   const containers = (template.spec?.containers ?? []).map(({ env: _env, ...container }) => container);
-  return { ...template, spec: { ...template.spec, containers } };
+  return { ...template, spec: { ...template.spec, containers, initContainers: undefined } };
 }
