@@ -55,10 +55,20 @@ function barePod(policy: Field): Record<string, Sketch> {
   return { restartPolicy: policy.text === "Always" ? insteadOf(policy, undefined) : policy };
 }
 
+function deadlineOf(spec: Field): Sketch {
+  const deadline = spec.get("activeDeadlineSeconds");
+  if (typeof deadline.value !== "number") return undefined;
+  deadline.warn(
+    "changed to spec.maxLifetime, after which the unit is Suspended and not Failed; wait for that phase too",
+  );
+  const [hours, seconds] = [Math.floor(deadline.value / 3600), deadline.value % 3600];
+  return insteadOf(deadline, `${hours ? `${hours}h` : ""}${seconds ? `${seconds}s` : ""}`);
+}
+
 /** How long, and how often, the unit runs. */
 export function lifetimeOf({ object, pod }: Workload): Record<string, Sketch> {
   const [kind, spec, policy] = [kindOf(object), object.get("spec"), pod.get("restartPolicy")];
-  if (kind === "Pod") return barePod(policy);
+  if (kind === "Pod") return { ...barePod(policy), maxLifetime: deadlineOf(spec) };
   spec.get("selector").use();
-  return kind === "Job" ? job(spec, policy) : keptRunning(spec, policy);
+  return kind === "Job" ? { ...job(spec, policy), maxLifetime: deadlineOf(spec) } : keptRunning(spec, policy);
 }

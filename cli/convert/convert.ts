@@ -4,13 +4,13 @@ import type { Fields } from "../../hooks/kube/fields.ts";
 import { unitWorkloadName } from "../../hooks/kube/names.ts";
 import type { Remark } from "../manifests/problem.ts";
 import type { Manifest } from "../manifests/read.ts";
-import { closest } from "../validate/suggest.ts";
 import { convertClaims } from "./claims.ts";
 import { Field } from "./field.ts";
-import { freeName, isBuiltIn, kindOf, mayShareNamespace, nameOf, peek, titleOf } from "./objects.ts";
+import { freeName, isBuiltIn, kindOf, listAt, mayShareNamespace, nameOf, peek, refersTo, titleOf } from "./objects.ts";
 import { adjustService } from "./services.ts";
 import { type ConvertedUnit, convertWorkload } from "./unit.ts";
-import { asksForGpu, isWorkload, WORKLOAD_KINDS, workloadOf } from "./workload.ts";
+import { remarkOnUntouched } from "./untouched.ts";
+import { asksForGpu, isWorkload, workloadOf } from "./workload.ts";
 
 export interface Conversion {
   /** In the order of the input. `original` is set on what passed through. */
@@ -20,11 +20,6 @@ export interface Conversion {
 
 const isUnit = (object: Field): boolean =>
   object.get("apiVersion").text === API_VERSION && kindOf(object) === "GPUUnit";
-
-const listAt = (value: unknown, ...keys: string[]): unknown[] => [peek(value, ...keys) ?? []].flat();
-
-const refersTo = (reference: unknown, object: Field): boolean =>
-  peek(reference, "kind") === kindOf(object) && peek(reference, "name") === nameOf(object);
 
 /** `kubectl get all` lists a Deployment's ReplicaSets and pods too. */
 function makerOf(object: Field, objects: Field[]): Field | undefined {
@@ -61,33 +56,6 @@ const givesDefaultAccountRights = ({ value }: Field): boolean =>
   listAt(value, "subjects").some(
     (subject) => peek(subject, "kind") === "ServiceAccount" && peek(subject, "name") === "default",
   );
-
-function remarkOnUntouched(object: Field, units: ConvertedUnit[]): void {
-  const meant = closest(kindOf(object), WORKLOAD_KINDS);
-  if (!object.get("apiVersion").text || !kindOf(object)) {
-    object.warn("has no apiVersion or no kind, so kubectl will refuse it; leave this file out");
-  } else if (isWorkload(object)) {
-    object.note("asks for no GPU, and is left as it is; to make a unit of it, convert it by itself");
-  } else if (meant && meant !== kindOf(object) && isBuiltIn(object, kindOf(object))) {
-    object.get("kind").warn(`is not a kind, so this is left as it is; did you mean ${meant}?`);
-  } else if (asksForGpu(object)) {
-    object.warn(
-      "is left as it is, and takes its GPUs past the pools; only a Deployment, StatefulSet, Job or Pod can become a unit",
-    );
-  }
-  for (const key of ["scaleTargetRef", "targetRef"]) {
-    const target = peek(object.value, "spec", key);
-    // KEDA's target is a Deployment unless it says otherwise.
-    const reference = { kind: peek(target, "kind") ?? "Deployment", name: peek(target, "name") };
-    const unit = units.find(
-      ({ workload }) => mayShareNamespace(object, workload.object) && refersTo(reference, workload.object),
-    );
-    if (unit)
-      object
-        .get("spec", key)
-        .warn(`has lost its target, which is now GPUUnit/${unit.name} and does not scale; remove this object`);
-  }
-}
 
 /** Turns workloads into units and PVCs into storages. With `specName`, the units take their GPUs from stock. */
 export function convert(manifests: Manifest[], specName?: string): Conversion {

@@ -16,7 +16,7 @@ const DISPENSABLE = [
   /^(.*\.(httpGet|tcpSocket)\.host)$/,
   /^(.*\.httpHeaders\[\d+\])\.name$/,
   /^(.*\.sources\[\d+\])$/,
-  /^(.*\.workingDir)$/,
+  /^(.*\.(workingDir|emptyDir\.medium))$/,
   /^(.*\.(postStart|preStop))$/,
   /^(.*(Probe|postStart|preStop))\.(httpGet|tcpSocket)\.port$/,
 ];

@@ -19,6 +19,11 @@ export const nameOf = ({ value }: Field): string =>
 
 export const titleOf = (object: Field): string => `${kindOf(object)}/${nameOf(object)}`;
 
+export const listAt = (value: unknown, ...keys: string[]): unknown[] => [peek(value, ...keys) ?? []].flat();
+
+export const refersTo = (reference: unknown, object: Field): boolean =>
+  peek(reference, "kind") === kindOf(object) && peek(reference, "name") === nameOf(object);
+
 /** An object with no namespace may be applied to any. */
 export function mayShareNamespace(a: Field, b: Field): boolean {
   const [first, second] = [a, b].map(({ value }) => peek(value, "metadata", "namespace"));

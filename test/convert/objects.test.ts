@@ -41,6 +41,13 @@ describe("how long a unit runs", () => {
   });
 });
 
+it("turns a Job's deadline into a lifetime", () => {
+  expect(converted([job({ activeDeadlineSeconds: 7290 })])).toMatchObject({
+    spec: { maxLifetime: "2h90s" },
+    warned: ["spec.activeDeadlineSeconds"],
+  });
+});
+
 describe("a unit's name", () => {
   it.each([
     ["has no dots", [named("llama-3.1")], ["llama-3-1"]],
@@ -102,6 +109,13 @@ describe("other objects", () => {
     const { objects, warnings, notes } = converted([deployment(), page], "g1.1");
     expect([objects[1], warnings]).toEqual([page, ""]);
     expect(notes).toContain("Deployment/page: asks for no GPU");
+  });
+
+  it("get a warning for a key that would give a unit every GPU", () => {
+    const settings = { ...core("ConfigMap", "env", undefined), data: { NVIDIA_VISIBLE_DEVICES: "all" } };
+    const reader = deployment({ envFrom: [{ configMapRef: { name: "env" } }] });
+    expect(converted([settings, reader]).warned).toEqual(["data.NVIDIA_VISIBLE_DEVICES"]);
+    expect(converted([settings, deployment()]).warned).toEqual([]);
   });
 
   it("do not include it when it is alone", () => {
