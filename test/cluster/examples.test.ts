@@ -1,6 +1,7 @@
 import { readdirSync } from "node:fs";
 import { expect, it } from "vitest";
 import { packagePath } from "../../cli/package-path.ts";
+import { claimSpec, converted, core, podOf, workload } from "../convert/inputs.ts";
 import type { Cluster } from "../harness/cluster.ts";
 import { conditionOf, describeCluster, refOf } from "../harness/index.ts";
 import { run } from "../harness/process.ts";
@@ -67,6 +68,41 @@ describeCluster("the examples", { nodes: { "gpu-node": everyKindOfGpu } }, (clus
       await expectDeletionToLeaveNothing(cluster, ["--recursive", "-f", folder]);
     },
   );
+
+  it("a converted StatefulSet takes over as the manual says, with its volume and its Service", async () => {
+    const namespace = await cluster.namespace("converted");
+    const container = {
+      ports: [{ name: "http", containerPort: 8000 }],
+      volumeMounts: [{ name: "data", mountPath: "/data" }],
+    };
+    const before = [
+      workload("StatefulSet", podOf(container), {
+        volumeClaimTemplates: [{ metadata: { name: "data" }, spec: claimSpec }],
+      }),
+      core("Service", "llm", { selector: { app: "llm" }, ports: [{ port: 80, targetPort: "http" }] }),
+    ];
+    const apply = (input) => cluster.kubectl(["apply", "-n", namespace, "-f", "-"], { input });
+    const ref = `${namespace}/data-llm-0`;
+    await apply(JSON.stringify({ apiVersion: "v1", kind: "List", items: before }));
+    const claim = await cluster.untilObject("PersistentVolumeClaim", ref, ({ status }) => status.phase === "Bound");
+    const live = await cluster.kubectl(["get", "-n", namespace, "statefulset", "llm", "-o", "yaml"]);
+
+    await cluster.kubectl(["delete", "-n", namespace, "statefulset", "llm", "--cascade=foreground"]);
+    const { text, warned } = converted(live);
+    expect(warned).toEqual(["spec.volumeClaimTemplates[0]"]);
+    await apply(text);
+    const { metadata } = await cluster.untilReason("GPUStorage", ref, "ClaimNotOwned");
+    await cluster.kubectl(["label", "-n", namespace, "pvc", "data-llm-0", `controller-uid=${metadata.uid}`]);
+    await cluster.untilReady("GPUUnit", `${namespace}/llm`);
+
+    expect((await cluster.get("PersistentVolumeClaim", ref)).metadata.uid).toBe(claim.metadata.uid);
+    await cluster.until("the Service to find the unit's pod", async () => {
+      const slices = await cluster.list("EndpointSlice", { namespace, labels: "kubernetes.io/service-name=llm" });
+      return slices.some(
+        ({ ports, endpoints }) => ports?.[0]?.port === 8000 && endpoints?.[0]?.targetRef.name.startsWith("unit-llm-"),
+      );
+    });
+  });
 
   it("the samples of the Go operator validate and become Ready, unchanged", async ({ skip }) => {
     if (!peerSamples)
