@@ -74,7 +74,6 @@ const ADVICE: Record<string, string> = {
   readOnlyRootFilesystem: "a unit's root file system is writable; with runAsUser, the image's permissions protect it",
   resourceClaims: BY_PLUGIN,
   runAsNonRoot: "set spec.runAsUser to the image's user, which implies it",
-  runAsUser: "only the workload's user can be set; use an image that has the right user, or fsGroup for files",
   schedulerName: "a unit uses the default scheduler; for a queue, take it from a pool with --spec-name",
   seccompProfile: CONFINED,
   seLinuxOptions: CONFINED,

@@ -67,13 +67,29 @@ function serviceAccountOf({ pod }: Workload, hasTokenVolume: boolean, defaultHas
   return undefined;
 }
 
-function usersOf({ pod, main }: Workload): Record<string, Sketch> {
-  const [shared, own] = [pod.get("securityContext"), main.get("securityContext")];
-  const effective = (key: string): Field => own.get(key).or(shared.get(key).use());
-  const runAsUser = effective("runAsUser");
-  // A unit with a user other than root gets runAsNonRoot anyway.
-  if (runAsUser.value) effective("runAsNonRoot").use();
-  return { runAsUser, runAsGroup: effective("runAsGroup"), ...pick(shared, "fsGroup", "supplementalGroups") };
+/** All of a unit's containers run as its one user and group. */
+function usersOf({ pod, main, others, initContainers }: Workload): Record<string, Sketch> {
+  const shared = pod.get("securityContext");
+  const effective = (container: Field, key: string): Field =>
+    container.get("securityContext", key).use().or(shared.get(key).use());
+  const [runAsUser, runAsGroup] = ["runAsUser", "runAsGroup"].map((key) => {
+    const chosen = effective(main, key);
+    for (const container of [...initContainers, ...others]) {
+      const own = effective(container, key);
+      if ((own.value ?? null) === (chosen.value ?? null)) continue;
+      const at = container.get("securityContext", key).or(container);
+      at.warn(
+        `changed: it runs with the workload's ${key}, ${chosen.value ?? "which is the image's"}; to give files to that user, set spec.fsGroup`,
+      );
+    }
+    return chosen;
+  });
+  if (runAsUser?.value) {
+    // Such a unit gets runAsNonRoot anyway.
+    for (const container of [main, ...initContainers, ...others]) effective(container, "runAsNonRoot");
+    runAsUser.note("the unit sets HOME and USER for this user; to keep the image's, set them in template.envs");
+  }
+  return { runAsUser, runAsGroup, ...pick(shared, "fsGroup", "supplementalGroups") };
 }
 
 function placementOf({ pod }: Workload, fromStock: boolean): Record<string, Sketch> {

@@ -6,8 +6,9 @@ import type { PlanFlags } from "./run.ts";
 const HELP = `
 The real hooks run against an in-memory cluster until nothing changes. Pods and
 volumes are simulated: every image starts, every Job succeeds, and there is
-always a node with room. Secrets, ConfigMaps, StorageClasses, ResourceQuotas and
-PersistentVolumeClaims in the same files take part; other kinds are passed over.
+always a node with room. Secrets, ConfigMaps, ServiceAccounts, StorageClasses,
+ResourceQuotas and PersistentVolumeClaims in the same files take part; other kinds
+are passed over. What a unit refers to and the files lack is taken to exist.
 No Secret's data is printed.
 
 Exit codes:

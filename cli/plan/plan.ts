@@ -10,6 +10,7 @@ import { missingReferences } from "../../simulator/kubernetes/kubelet.ts";
 import { simulatedNode } from "../../simulator/kubernetes/nodes.ts";
 import { simulatedClass } from "../../simulator/kubernetes/volumes.ts";
 import { PARENT_KINDS } from "../../simulator/metacontroller/metacontroller.ts";
+import { standInsFor } from "./assumed.ts";
 
 export interface Plan {
   families: { parent: Parent; children: Stored[] }[];
@@ -31,6 +32,7 @@ export interface PlanOptions {
 const API_VERSIONS: Partial<Record<Kind, string>> = {
   StorageClass: "storage.k8s.io/v1",
   ResourceQuota: "v1",
+  ServiceAccount: "v1",
   Secret: "v1",
   ConfigMap: "v1",
   PersistentVolumeClaim: "v1",
@@ -63,6 +65,7 @@ export function plan(manifests: Stored[], { settings, namespace, now }: PlanOpti
     const name = (spec as { storageClassName?: unknown } | undefined)?.storageClassName;
     if (name && typeof name === "string") assume(simulatedClass(name));
   }
+  for (const object of standInsFor(objects)) assume(object);
   for (const pod of engine.settle().api.list("Pod")) {
     for (const { kind, name } of missingReferences(api, pod)) {
       assume({ apiVersion: "v1", kind, metadata: { name, namespace: pod.metadata.namespace } });

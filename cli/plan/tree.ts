@@ -1,6 +1,6 @@
 import { isFields } from "../../hooks/kube/fields.ts";
 import { LABEL } from "../../hooks/kube/labels.ts";
-import type { Deployment, PersistentVolumeClaim, Pod, Service } from "../../hooks/kube/objects.ts";
+import type { Deployment, Job, PersistentVolumeClaim, Pod, Service } from "../../hooks/kube/objects.ts";
 import type { Parent } from "../../hooks/kube/protocol.ts";
 import { conditionOf } from "../../hooks/kube/status.ts";
 import { keyOf, type Stored } from "../../simulator/api/kinds.ts";
@@ -48,6 +48,11 @@ function gist(child: Stored): string {
       return spec?.replicas === 0
         ? "scaled to 0"
         : `${status?.readyReplicas ?? 0}/${spec?.replicas ?? 1} ready, ${image}`;
+    }
+    case "Job": {
+      const { spec, status } = child as Job;
+      const outcome = status?.succeeded ? "complete" : "not complete";
+      return `${outcome}, ${spec?.template.spec?.containers[0]?.image}`;
     }
     case "Service":
       return (

@@ -14,7 +14,6 @@ spec:
   runAsGroup: 100
   template:
     envs:
-      - { name: HOME, value: /home/jovyan }
       # Without this Secret, Jupyter makes up a token and prints it in its log.
       - name: JUPYTER_TOKEN
         valueFrom:

@@ -110,6 +110,47 @@ describe("plan", () => {
     expect(stdout).toContain("GPUUnit team/web: Ready");
   });
 
+  it("takes the accounts, PVCs and keys that a unit refers to to exist", async () => {
+    const file = (key) => ({ name: key, configMap: { name: "run", items: [{ key, path: key }] } });
+    const unit = anOnDemandUnit("web", {
+      serviceAccountName: "reader",
+      template: { envFrom: [{ secretRef: { name: "hub" } }, { secretRef: { name: "extra", optional: true } }] },
+      volumes: [file("a"), file("b"), { name: "old", persistentVolumeClaim: { claimName: "old" } }],
+    });
+    const { stdout } = await planned(fileOf([unit]));
+    expect(stdout.match(/^\w+ \S+(?= is not in the input)/gm)).toEqual(
+      ["ConfigMap */run", "PersistentVolumeClaim */old", "Secret */hub", "ServiceAccount */reader"].map((each) =>
+        each.replace("*", "runtime-instance"),
+      ),
+    );
+    expect(stdout).toContain("1 of 1 Ready");
+  });
+
+  it.each([
+    ["token", "Ready (UnitReady)"],
+    ["tokn", "has no key tokn"],
+  ])("looks for the key %s in a Secret of the input", async (key, outcome) => {
+    const secret = {
+      apiVersion: "v1",
+      kind: "Secret",
+      metadata: { name: "hub", namespace: "runtime-instance" },
+      stringData: { token: "a" },
+    };
+    const volumes = [{ name: "hub", secret: { secretName: "hub", items: [{ key, path: "t" }] } }];
+    expect((await planned(fileOf([secret, anOnDemandUnit("web", { volumes })]))).stdout).toContain(outcome);
+  });
+
+  it("does not take a storage's PVC for a plain one", async () => {
+    const volumes = [{ name: "data", persistentVolumeClaim: { claimName: "data" } }];
+    const { stdout } = await planned(fileOf([aStorage("data"), anOnDemandUnit("web", { volumes })]));
+    expect(stdout).toMatch(/data: Ready.*web: Pending.*Move it from spec.volumes to spec.storageMounts/s);
+  });
+
+  it("shows a run to its end, with its Job", async () => {
+    const { stdout } = await planned(packagePath("examples/fine-tune"));
+    expect(stdout).toMatch(/fine-tune: Succeeded \(Completed\).*─ Job unit-fine-tune-\w+ +complete, pytorch\/pytorch/s);
+  });
+
   it("shows why a unit waits", async () => {
     const quota = aQuota("gpus", { "requests.nvidia.com/gpu": "0" });
     const { code, stdout } = await planned(fileOf([quota, anOnDemandUnit("greedy"), aUnit("lost")]));
