@@ -1,12 +1,12 @@
-import { isLive } from "../../hooks/kube/diagnosis.ts";
-import { ANNOTATION } from "../../hooks/kube/labels.ts";
+import { isLive, isReady } from "../../hooks/kube/diagnosis.ts";
+import { ANNOTATION, LABEL } from "../../hooks/kube/labels.ts";
 import { timestamp } from "../../hooks/kube/time.ts";
 import { type Kind, keyOf, type Stored } from "../../simulator/api/kinds.ts";
 import { cordon, drain, setReachable } from "../../simulator/kubectl.ts";
 import { PARENT_KINDS } from "../../simulator/metacontroller/metacontroller.ts";
 import { aNode, aPool, aQuota, aStorage, aUnit, SEED } from "../fixtures.ts";
 import { type Event, UNITS } from "./history.ts";
-import { CALM, isGuard, type World } from "./world.ts";
+import { CALM, IDLE_SECONDS, isGuard, isRunPod, LIFETIME_SECONDS, RETRIES, type World } from "./world.ts";
 
 type Of<Type> = Omit<Extract<Event, { type: Type }>, "type">;
 type Actions = { [Type in Event["type"]]: (world: World, event: Of<Type>) => void };
@@ -20,6 +20,27 @@ const COPIES = { s0: "s1", s1: "s0", s2: "s0" };
 
 /** No kind allows this, and each refuses it with InvalidSpec. */
 const INVALID = { nodeSelector: { "not a key": "!" } };
+
+const LIMITS = {
+  none: {},
+  lifetime: { maxLifetime: `${LIFETIME_SECONDS}s` },
+  idle: { idle: { after: `${IDLE_SECONDS}s`, when: null } },
+  idleWhenWaiting: { idle: { after: `${IDLE_SECONDS}s`, when: "WhenWaiting" } },
+};
+const limitOf = (limit: keyof typeof LIMITS) => ({ maxLifetime: null, idle: null, ...LIMITS[limit] });
+
+const policyOf = (restartPolicy = "Always") => ({
+  restartPolicy,
+  backoffLimit: restartPolicy === "OnFailure" ? RETRIES : undefined,
+});
+
+/** As a policy that resolves tags does, in every workload. */
+export function pinImages(object: Stored): Stored {
+  const pod = object.spec?.template?.spec;
+  if (!pod) return object;
+  const containers = pod.containers.map((each) => ({ ...each, image: `${each.image.split("@")[0]}@pinned` }));
+  return { ...object, spec: { ...object.spec, template: { ...object.spec.template, spec: { ...pod, containers } } } };
+}
 
 const mountsOf = (unit: string, storages: readonly string[]) =>
   unit.startsWith("a/") ? storages.map((name) => ({ name, mountPath: `/mnt/${name}` })) : [];
@@ -44,7 +65,7 @@ export const ACTIONS: Actions = {
     world.weather = weather;
   },
 
-  applyUnit: (world, { unit, specName, mounts, size }) => {
+  applyUnit: (world, { unit, specName, mounts, size, restartPolicy }) => {
     const [namespace, name] = unit.split("/");
     const spec = {
       specName,
@@ -52,6 +73,7 @@ export const ACTIONS: Actions = {
       template: { envs: ENVS },
       storageMounts: mountsOf(unit, mounts),
       ...SIZES[size],
+      ...policyOf(restartPolicy),
     };
     create(world, aUnit(name, { namespace, ...spec }));
   },
@@ -173,6 +195,37 @@ export const ACTIONS: Actions = {
     for (const parent of parentsIn(world)) world.api.setStatus(parent, undefined);
     world.statusesWiped = true;
   },
+  endRun: (world, { nth, exitCode }) => {
+    const pod = nthOf(
+      world.api.list("Pod").filter((each) => isRunPod(each) && isReady(each)),
+      nth,
+    );
+    if (pod) world.podFaults.set(pod.metadata.uid, exitCode ? { exitCode } : "runs");
+    world.revisitPods();
+  },
+  setRestartPolicy: (world, { unit, restartPolicy }) => world.patch("GPUUnit", unit, { spec: policyOf(restartPolicy) }),
+  closeNode: (world, { node, how }) => (how === "drain" ? drain(world.api, node) : cordon(world.api, node, true)),
+  refuseUpdates: (world, { of }) => {
+    const isOwn = ({ kind, metadata }: Stored) => ["Deployment", "Job"].includes(kind) && metadata.labels?.[LABEL.unit];
+    const policy = (object: Stored) =>
+      isOwn(object) &&
+      (of === "everything" || object.spec.template.spec.containers[0].image.startsWith("work:1")) &&
+      "not allowed";
+    world.liftRefusal();
+    if (of !== "nothing") world.api.policies.add(policy);
+    world.liftRefusal = () => world.api.policies.delete(policy);
+  },
+  sharePool: (world, { pool, ...spec }) =>
+    world.patch("GPUStockPool", pool, { spec: { spare: spec.spare, queue: spec.queue } }),
+  limitPool: (world, { pool, limit }) => world.patch("GPUStockPool", pool, { spec: limitOf(limit) }),
+  limitUnit: (world, { unit, limit }) => world.patch("GPUUnit", unit, { spec: limitOf(limit) }),
+  useGpus: (world, { unit, idle }) => {
+    if (!idle) world.idleSince.delete(unit);
+    else if (!world.idleSince.has(unit)) world.idleSince.set(unit, world.now);
+  },
+  breakPrometheus: (world, { down }) => {
+    world.prometheusDown = down;
+  },
   restartMetacontroller: (world) => world.metacontroller.restart(),
 };
 
@@ -206,7 +259,7 @@ export function stopFaults(world: World): void {
   remove(world, "ResourceQuota", "a/gpus");
   for (const node of world.api.list("Node")) setReachable(world.api, node.metadata.name, true);
   for (const parent of parentsIn(world))
-    world.patch(parent.kind as Kind, keyOf(parent), { spec: { nodeSelector: null } });
+    world.patch(parent.kind as Kind, keyOf(parent), { spec: { nodeSelector: null, ...limitOf("none") } });
   world.metacontroller.cache.catchUp();
   // Only the periodic resync brings a wiped status back. Elsewhere, none may hide a missed wake-up.
   if (world.statusesWiped) world.metacontroller.resync();

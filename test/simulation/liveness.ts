@@ -1,5 +1,5 @@
 import { address } from "../../hooks/grants/config-map.ts";
-import { isReady, isTerminating } from "../../hooks/kube/diagnosis.ts";
+import { isFinished, isReady, isTerminating } from "../../hooks/kube/diagnosis.ts";
 import { ANNOTATION, LABEL, ROUTE } from "../../hooks/kube/labels.ts";
 import type { Pod } from "../../hooks/kube/objects.ts";
 import type { Parent } from "../../hooks/kube/protocol.ts";
@@ -36,7 +36,13 @@ export function unfinishedBusiness(world: World): Violation | undefined {
     pods.find(
       (pod) => isUnitPod(pod) && isReady(pod) && pod.metadata.annotations?.[ANNOTATION.unitUid] === unit.metadata.uid,
     );
-  const isStopped = ({ spec }: Parent): boolean => spec.suspend || Date.parse(spec.expiresAt) <= api.now;
+  // Whether a run or a limit may end a unit is checked as it happens.
+  const hasEnded = (unit: Parent): boolean => ["Completed", "RunFailed"].includes(reasonOf(unit));
+  const isStopped = (unit: Parent): boolean =>
+    unit.spec.suspend ||
+    Date.parse(unit.spec.expiresAt) <= api.now ||
+    hasEnded(unit) ||
+    ["Idle", "Expired"].includes(reasonOf(unit));
   const homesOf = (keys: string[]): string[] =>
     keys.flatMap((key) => api.get("PersistentVolumeClaim", key) ?? []).flatMap((claim) => homeOf(api, claim) ?? []);
   const reaches = (keys: string[], node: string | undefined): boolean =>
@@ -61,6 +67,14 @@ export function unfinishedBusiness(world: World): Violation | undefined {
           reasonOf(pool) !== "SpecNameTaken",
       );
 
+  const takenOf = (pool: Parent, but?: Parent): number =>
+    grants.filter(
+      (grant) =>
+        grant.pool &&
+        keyFor(grant.pool.namespace, grant.pool.name) === keyOf(pool) &&
+        grant.unit.uid !== but?.metadata.uid,
+    ).length;
+
   const isBroken = (key: string): boolean => {
     const claim = api.get("PersistentVolumeClaim", key);
     return !claim || isTerminating(claim) || claim.status?.phase === "Lost";
@@ -75,13 +89,17 @@ export function unfinishedBusiness(world: World): Violation | undefined {
     if (mounts.some(othersHold)) return "storage in use";
     const own = podOf(unit);
     if (own && reaches(mounts, own.spec?.nodeName)) return undefined;
-    const slot = grants.find((grant) => grant.pool && grant.unit.uid === unit.metadata.uid);
-    if (slot && !reaches(mounts, slot.node)) return "volume out of reach";
+    const gpus = pods.filter((pod) => pod.metadata.namespace === "a" && wantsGpu(pod) && !isFinished(pod)).length;
+    const quota =
+      unit.metadata.namespace === "a" && api.get("ResourceQuota", "a/gpus")?.spec?.hard?.["requests.nvidia.com/gpu"];
+    if (quota && gpus >= Number(quota)) return "quota";
     if (unit.status?.source === "OnDemand")
       return freeNodes.some((node) => reaches(mounts, node)) ? undefined : "capacity";
     const pool = offering(unit.metadata.namespace, unit.spec.specName) ?? offering(STOCK, unit.spec.specName);
     if (!pool) return unit.spec.gpu && unit.status?.source !== "Stock" ? undefined : "no pool";
-    return placeholdersOf(pool).some((pod) => reaches(mounts, pod.spec?.nodeName)) ? undefined : "capacity";
+    const isWarm = placeholdersOf(pool).some((pod) => reaches(mounts, pod.spec?.nodeName));
+    const canMove = takenOf(pool, unit) < pool.spec.replicas && freeNodes.some((node) => reaches(mounts, node));
+    return isWarm || canMove ? undefined : "capacity";
   }
 
   /** A unit may hold a storage while it waits for a later one or for a GPU, but waits must not form a cycle. */
@@ -99,10 +117,13 @@ export function unfinishedBusiness(world: World): Violation | undefined {
   function unitFault(unit: Parent): Violation | false {
     const pod = podOf(unit);
     if (isStopped(unit))
-      return (unit.status?.phase !== "Suspended" || !!pod) && new Violation("a suspended unit goes on", telling(unit));
+      return (
+        ((unit.status?.phase !== "Suspended" && !hasEnded(unit)) || !!pod) &&
+        new Violation("a suspended unit goes on", telling(unit))
+      );
     if (saysReady(unit)) {
       const isCurrent =
-        pod?.spec?.containers[0]?.image === unit.spec.image &&
+        pod?.spec?.containers[0]?.image?.split("@")[0] === unit.spec.image &&
         `${claimKeysOf(pod).sort()}` === `${mountKeys(unit).sort()}`;
       return !isCurrent && new Violation("a unit is Ready without a pod of its spec", telling(unit));
     }
@@ -136,17 +157,18 @@ export function unfinishedBusiness(world: World): Violation | undefined {
         !offering(pool.metadata.namespace, pool.spec.specName) &&
         new Violation("no pool takes a free specName", telling(pool))
       );
-    const taken = grants.filter(
-      (grant) => grant.pool && keyFor(grant.pool.namespace, grant.pool.name) === keyOf(pool),
-    ).length;
+    const taken = takenOf(pool);
     const warm = placeholdersOf(pool).length;
-    const wanted = Math.max(0, pool.spec.replicas - taken);
+    const usable = placeholdersOf(pool).filter((pod) => openNodes.includes(pod.spec?.nodeName)).length;
+    const room = Math.max(0, pool.spec.replicas - taken);
+    const wanted = Math.min(room, pool.spec.spare ?? room);
+    const most = pool.status?.waiting ? room : wanted;
     const counts = `${warm} warm and ${taken} taken of ${pool.spec.replicas}; ${JSON.stringify({ ...pool.status, conditions: undefined })}`;
     const isGuarded = (node: string): boolean => pods.some((pod) => isGuard(pod) && pod.spec?.nodeName === node);
-    if (warm > wanted || (warm < wanted && !freeNodes.every(isGuarded)))
+    if (warm > most || (warm < wanted && !freeNodes.every(isGuarded)))
       return new Violation("a slot is leaked", `${keyOf(pool)} has ${counts}`);
     return (
-      (pool.status?.available !== warm || pool.status.allocated !== taken) &&
+      (pool.status?.available !== usable || pool.status.allocated !== taken) &&
       new Violation("a pool miscounts", `${keyOf(pool)} has ${counts}`)
     );
   }
@@ -161,7 +183,7 @@ export function unfinishedBusiness(world: World): Violation | undefined {
     const unit = units.find(({ metadata }) => metadata.uid === unitUid);
     const pod = unit && podOf(unit);
     const obstacle = unit && !isStopped(unit) && !saysReady(unit) && obstacleTo(unit);
-    const isWanted = (pod && isInUse(pod)) || (isVolume ? obstacle : obstacle === "volume out of reach");
+    const isWanted = (pod && isInUse(pod)) || (isVolume && obstacle);
     return (
       !isWanted &&
       new Violation(

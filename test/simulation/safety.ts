@@ -5,7 +5,7 @@ import { sameJson } from "../../simulator/api/json.ts";
 import { controllerOf, type Kind, keyFor, keyOf, type Stored } from "../../simulator/api/kinds.ts";
 import type { Change } from "../../simulator/api/object-index.ts";
 import { claimKeysOf } from "../../simulator/kubernetes/volumes.ts";
-import { isUnitPod, type World } from "./world.ts";
+import { allocationOn, isUnitPod, type World } from "./world.ts";
 
 /** A broken promise. `rule` names its kind, so that shrinking and tallies can tell one from another. */
 export class Violation extends Error {
@@ -34,19 +34,23 @@ function slotOf({ metadata: { labels } }: Pod): string | undefined {
 
 /**
  * No slot or ReadWriteOnce storage serves two units' pods. A pod counts from its placement to its very end.
- * Nor may two units' Deployments ask for such pods at once: that would leave it to the scheduler to keep them apart.
+ * Nor may two units' Deployments or Jobs ask for such pods at once: that would leave it to the scheduler to keep them apart.
  */
 export function watchExclusion(world: World): (change: Change) => void {
   const { api } = world;
   const placed = (): Pod[] => api.list("Pod").filter((pod) => isUnitPod(pod) && occupies(pod));
   const askedFor = (): Pod[] =>
-    api.list("Deployment").flatMap((deployment) => {
+    [...api.list("Deployment"), ...api.list("Job")].flatMap((deployment) => {
       const { metadata, spec } = deployment;
       const pod = {
         ...spec?.template,
         metadata: { ...spec?.template.metadata, name: metadata.name, namespace: metadata.namespace },
       } as Pod;
-      return spec?.replicas === 1 && isUnitPod(pod) && livingParentOf(world, deployment) ? [pod] : [];
+      const makesPods =
+        deployment.kind === "Job"
+          ? !spec.suspend && !deployment.status?.conditions?.some(({ type }) => type !== "Suspended")
+          : spec.replicas === 1;
+      return makesPods && isUnitPod(pod) && livingParentOf(world, deployment) ? [pod] : [];
     });
   const isExclusive = (key: string) =>
     api.get("PersistentVolumeClaim", key)?.spec?.accessModes?.includes("ReadWriteOnce");
@@ -66,13 +70,19 @@ export function watchExclusion(world: World): (change: Change) => void {
   return ({ object, before, removed }) => {
     if (removed || object.spec === before?.spec || !object.metadata.labels?.[LABEL.unit]) return;
     if (object.kind === "Pod") keepApart(object, placed(), "serves");
-    if (object.kind === "Deployment") keepApart(object, askedFor(), "is promised to");
+    if (object.kind === "Deployment" || object.kind === "Job") keepApart(object, askedFor(), "is promised to");
   };
 }
 
 /** What a user can change about a unit's pod. */
-const wishOf = ({ metadata, spec }): string =>
-  JSON.stringify([metadata.annotations?.[ANNOTATION.restartedAt], spec.image, spec.template, spec.storageMounts]);
+export const wishOf = ({ metadata, spec }): string =>
+  JSON.stringify([
+    metadata.annotations?.[ANNOTATION.restartedAt],
+    spec.image,
+    spec.template,
+    spec.storageMounts,
+    spec.restartPolicy !== "Always",
+  ]);
 
 /** No running unit is restarted without cause. It is judged at Metacontroller's write, by the unit that the hook saw. */
 export function watchRestarts(world: World): (change: Change) => void {
@@ -110,7 +120,7 @@ export function watchRestarts(world: World): (change: Change) => void {
     if (!seen || (!stops && sameJson(now.spec?.template, then?.spec?.template))) return;
 
     const pod = then?.spec?.replicas === 1 ? runningPodOf(then) : undefined;
-    const isStopped = seen.spec.suspend || Date.parse(seen.spec.expiresAt) <= api.now;
+    const isStopped = seen.spec.suspend || Date.parse(seen.spec.expiresAt) <= api.now || allocationOn(object)?.stopped;
     if (pod && !isStopped && launchedFor.get(object.metadata.uid) === wishOf(seen) && !hasLostStorage(pod)) {
       throw new Violation(
         "a running unit is restarted without cause",

@@ -1,7 +1,8 @@
 import type { HooksByKind } from "../../hooks/index.ts";
-import { LABEL } from "../../hooks/kube/labels.ts";
+import { ANNOTATION, LABEL } from "../../hooks/kube/labels.ts";
 import type { Pod } from "../../hooks/kube/objects.ts";
-import type { Kind, Stored } from "../../simulator/api/kinds.ts";
+import { type GpuUsage, steadyUsage } from "../../hooks/kube/usage.ts";
+import { type Kind, keyOf, type Stored } from "../../simulator/api/kinds.ts";
 import { Engine } from "../../simulator/engine.ts";
 import { applyObject, patchObject } from "../../simulator/kubectl.ts";
 import type { PodOutcome } from "../../simulator/kubernetes/pod-status.ts";
@@ -9,6 +10,10 @@ import { aNode, aStorageClass } from "../fixtures.ts";
 import type { Weather } from "./history.ts";
 
 export const STOCK = "stock";
+export const IDLE_SECONDS = 60;
+export const LIFETIME_SECONDS = 100;
+/** Of a run with the restart policy OnFailure. */
+export const RETRIES = 1;
 export const CALM: Weather = { caches: {}, workers: {}, loss: 0 };
 
 const TURNS_TO_REST = 5000;
@@ -18,7 +23,9 @@ const PREPARE_OUTCOMES = { succeed: "runs", hang: "hangs", fail: { exitCode: 1, 
 /** A sync takes a round trip to the hooks, so by default Kubernetes' own controllers get more turns. */
 const usualSpeed = (worker: string): number => (worker.startsWith("GPU") ? 0.3 : 1);
 
-export const isPreparePod = (pod: Pod): boolean => pod.metadata.ownerReferences?.[0]?.kind === "Job";
+const isJobPod = (pod: Pod): boolean => pod.metadata.ownerReferences?.[0]?.kind === "Job";
+export const isPreparePod = (pod: Pod): boolean => isJobPod(pod) && !isUnitPod(pod);
+export const isRunPod = (pod: Pod): boolean => isJobPod(pod) && isUnitPod(pod);
 export const isUnitPod = (pod: Pod): boolean => pod.metadata.labels?.[LABEL.unit] !== undefined && !isGuard(pod);
 export const isGuard = (pod: Stored): boolean => pod.metadata.labels?.[LABEL.guard] !== undefined;
 
@@ -30,6 +37,10 @@ export class World extends Engine {
   prepares: keyof typeof PREPARE_OUTCOMES = "succeed";
   readonly podFaults = new Map<string | undefined, PodOutcome>();
   readonly brokenGpus = new Set<string | undefined>();
+  /** Since when each idle unit's GPUs have been so. */
+  readonly idleSince = new Map<string, Date>();
+  prometheusDown = false;
+  liftRefusal = (): unknown => undefined;
   readonly gpusPerNode: number;
   #weather = CALM;
   #seed = 0;
@@ -43,6 +54,7 @@ export class World extends Engine {
     this.apply(aStorageClass("waiting", { waitsForConsumer: true }));
     this.apply(aStorageClass("local", { nodeLocal: true }));
     this.podBehaviour.outcome = (pod) => this.#outcomeOf(pod);
+    this.metacontroller.usage = () => this.#usage();
     this.metacontroller.cache.lags = (kind) => kind in this.#weather.caches;
     this.metacontroller.loses = () => this.#weather.loss > 0 && this.#random() < this.#weather.loss;
   }
@@ -108,12 +120,21 @@ export class World extends Engine {
     while (this.queue.passTime(end)) this.takeTurns(25);
   }
 
+  #usage(): GpuUsage {
+    if (this.prometheusDown || this.idleSince.size === 0) return { error: "Prometheus does not answer." };
+    const readings = this.api.list("Pod").map((pod) => {
+      const idleSince = this.idleSince.get(`${pod.metadata.namespace}/${pod.metadata.labels?.[LABEL.unit]}`);
+      return [keyOf(pod), { percent: idleSince ? 0 : 100, idleSince }];
+    });
+    return steadyUsage(this.now, Object.fromEntries(readings));
+  }
+
   #outcomeOf(pod: Pod): PodOutcome {
     const wantsGpu = pod.spec?.containers[0]?.resources?.limits?.["nvidia.com/gpu"] !== undefined;
     if (wantsGpu && !pod.status?.startTime && this.brokenGpus.has(pod.spec?.nodeName)) {
       return { rejected: "UnexpectedAdmissionError", message: "no healthy devices present" };
     }
-    return this.podFaults.get(pod.metadata.uid) ?? (isPreparePod(pod) ? PREPARE_OUTCOMES[this.prepares] : "runs");
+    return this.podFaults.get(pod.metadata.uid) ?? (isPreparePod(pod) ? PREPARE_OUTCOMES[this.prepares] : "serves");
   }
 
   /** A counter through an integer hash: one history always plays out in one way. */
@@ -124,3 +145,6 @@ export class World extends Engine {
     return ((again ^ (again >>> 16)) >>> 0) / 2 ** 32;
   }
 }
+
+export const allocationOn = (deployment: Stored | undefined) =>
+  JSON.parse(deployment?.metadata.annotations?.[ANNOTATION.ledger] ?? "{}").holdings;
