@@ -32,6 +32,10 @@ const runSchema = z.object({
   jobUid: z.string(),
   /** The attempts that have failed, in Jobs that have ended. */
   failures: z.int(),
+  /** Its Job is being stopped because the slot cannot be used. */
+  leavesSlot: z.boolean().optional(),
+  /** We delete its Job, because stopping it is refused. */
+  isDeleted: z.boolean().optional(),
   startedAt: z.string(),
   finishedAt: z.string().optional(),
   exitCode: z.int().optional(),

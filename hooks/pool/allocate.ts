@@ -47,7 +47,7 @@ export function allocate(seen: Seen, queue: Claim[], replicas: number): PoolPlan
   const anywhere = waiters.filter(({ constraints }) => constraints.length === 0).length;
   const slots = chooseSlots(
     seen,
-    slotTemplate(pool, settings),
+    seen.template,
     all.filter((slot) => !templateOf(slot)),
     replicas,
     anywhere,
@@ -92,6 +92,7 @@ export function allocate(seen: Seen, queue: Claim[], replicas: number): PoolPlan
     ...idleNotices(
       seen,
       unserved
+        .slice(0, replicas)
         .filter((waiter) => !take(onTheWay, ({ slot }) => mayServe(seen, slot, waiter)))
         .map(({ claim }) => claim),
     ),

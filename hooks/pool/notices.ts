@@ -15,10 +15,12 @@ export function obstacleFor(seen: Seen, slot: Slot): Notice | undefined {
     message ? { unit: grant.unit, grant: grant.id, reason, message } : undefined;
   const volumes = constraintsOf(seen, claim).filter(({ reason }) => reason === "VolumeOutOfReach");
   const unmet = unmetOn(seen, grant.node, volumes);
+  // Later, the quota may still count the unit's own last pod.
+  const isBeforeHandoff = slot.occupants.length === 0 && slot.applied?.spec?.replicas === 1;
   return (
-    notice("NodeUnavailable", whyUnavailable(seen, grant.node, grant.shape)) ??
+    notice("NodeUnavailable", whyUnavailable(seen, grant.node, slot)) ??
     notice("VolumeOutOfReach", unmet && `${unmet.text}.`) ??
-    notice("QuotaExceeded", slot.occupants.length === 0 ? quotaRefusal(seen, claim, grant.shape, 0) : undefined)
+    notice("QuotaExceeded", isBeforeHandoff ? quotaRefusal(seen, claim, grant.shape, 0) : undefined)
   );
 }
 
@@ -45,7 +47,7 @@ export function idleNotices(seen: Seen, unserved: Claim[]): Notice[] {
         ? [{ ...holder.grant, since: holder.claim.allocation.idleSince }]
         : [],
     )
-    .filter(({ node, shape }) => !whyUnavailable(seen, node, shape))
+    .filter(({ node, index }) => !whyUnavailable(seen, node, seen.slots.get(index)))
     .sort((a, b) => compareText(a.since, b.since) || a.index - b.index);
   return unserved.flatMap((claim): Notice[] => {
     const constraints = constraintsOf(seen, claim);
@@ -62,9 +64,7 @@ export function outOfReach(seen: Seen, claim: Claim, hasFreeSlot: boolean): Noti
   const constraints = constraintsOf(seen, claim);
   const [first] = constraints;
   if (!first || !seen.nodes) return undefined;
-  const causes = nodesMeeting(seen, constraints).map(({ metadata }) =>
-    whyUnavailable(seen, metadata.name, seen.pool.spec),
-  );
+  const causes = nodesMeeting(seen, constraints).map(({ metadata }) => whyUnavailable(seen, metadata.name));
   const isClosed = causes.every(Boolean);
   if (!hasFreeSlot && !isClosed) return undefined;
   const sentences = [

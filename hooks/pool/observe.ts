@@ -10,6 +10,7 @@ import { slotName, UNIT_PRIORITY_CLASS } from "../kube/names.ts";
 import type { Deployment, KubeObject, Node, NodeSelectorTerm, Pod, ResourceQuota } from "../kube/objects.ts";
 import { type HookContext, objectNamed, objectsOf, type SyncRequest } from "../kube/protocol.ts";
 import type { Settings } from "../kube/settings.ts";
+import type { SlotTemplate } from "./placeholder.ts";
 
 export interface Slot {
   index: number;
@@ -46,6 +47,7 @@ export interface ObservedPool {
 /** All that a decision may depend on. */
 export interface Seen extends ObservedPool, HookContext {
   pool: GPUStockPool;
+  template: SlotTemplate;
 }
 
 export const emptySlot = (index: number): Slot => ({ index, placeholders: [], guards: [], occupants: [] });

@@ -24,9 +24,10 @@ export function queueOf(seen: Seen): Queue {
     if (occupants.length === 0) add(coming, holder.grant.unit.namespace);
   }
 
-  const freeNodes = [...seen.slots.values()]
-    .flatMap(({ holder, placeholders }) => (holder ? [] : (placeholders.find(isReady)?.spec?.nodeName ?? [])))
-    .filter((node) => !whyUnavailable(seen, node, shape));
+  const freeNodes = [...seen.slots.values()].flatMap((slot) => {
+    const node = slot.holder ? undefined : slot.placeholders.find(isReady)?.spec?.nodeName;
+    return node && !whyUnavailable(seen, node, slot) ? node : [];
+  });
   const eligible: Claim[] = [];
   const notices: Notice[] = [];
   for (const claim of seen.queue.filter(({ asks }) => asks.slot?.specName === pool.spec.specName)) {
@@ -50,11 +51,16 @@ export function queueOf(seen: Seen): Queue {
 
 const add = (counts: Map<string, number>, key: string): void => void counts.set(key, (counts.get(key) ?? 0) + 1);
 
-/** A claim's turn is the number of slots that its namespace will hold by then. The sort keeps the oldest first. */
+/**
+ * A claim's turn is the number of slots that its namespace will hold by then. Between equals the shorter queue goes
+ * first, or a pool of one slot would never get past a long one; and then the older claim.
+ */
 function byFairShare(claims: Claim[], held: Map<string, number>): Claim[] {
+  const queued = new Map<string, number>();
   const turns = claims.map((claim) => {
-    add(held, claim.unit.namespace);
+    for (const counts of [held, queued]) add(counts, claim.unit.namespace);
     return { claim, turn: held.get(claim.unit.namespace) ?? 0 };
   });
-  return turns.sort((a, b) => a.turn - b.turn).map(({ claim }) => claim);
+  const length = ({ unit }: Claim): number => queued.get(unit.namespace) ?? 0;
+  return turns.sort((a, b) => a.turn - b.turn || length(a.claim) - length(b.claim)).map(({ claim }) => claim);
 }

@@ -1,27 +1,37 @@
 import type { Claim } from "../grants/claim.ts";
-import type { SlotShape } from "../grants/shape.ts";
-import { canonicalJson } from "../kube/names.ts";
+import { isLive, isPlaced } from "../kube/diagnosis.ts";
+import { ANNOTATION } from "../kube/labels.ts";
 import type { Node, NodeSelectorTerm } from "../kube/objects.ts";
 import { repellingTaint, selectsNode } from "../kube/selectors.ts";
 import { listOf } from "../kube/status.ts";
-import { gpuTypeTerms, placementOf } from "../kube/workload.ts";
-import type { Seen } from "./observe.ts";
+import { gpuTypeTerms } from "../kube/workload.ts";
+import type { Seen, Slot } from "./observe.ts";
 // What the scheduler will say about a unit's pod on a node, asked before a placeholder gives way to it.
 
-/** Why the scheduler puts no pod with this placement on the node. */
-export function whyUnavailable({ nodes, pool }: Seen, name: string, placement: SlotShape): string | undefined {
+/**
+ * Why the scheduler puts no pod of the pool on the node. Admission and RuntimeClasses add tolerations, so a taint
+ * counts only if a pod of the slot shows that it is not tolerated.
+ */
+export function whyUnavailable({ nodes, template, pool }: Seen, name: string, slot?: Slot): string | undefined {
   const node = nodes?.get(name);
-  // A slot from before the pool's nodeSelector changed may be on a node that we no longer watch.
+  // A slot from before an edit of the pool may be on a node that we no longer watch.
   const isWatched =
-    nodes && canonicalJson(placement.nodeSelector ?? {}) === canonicalJson(pool.spec.nodeSelector ?? {});
+    nodes && slot?.applied?.spec?.template.metadata?.annotations?.[ANNOTATION.revision] === template.revision;
   if (!node) return isWatched ? `Node ${name} is gone, or no longer matches the pool.` : undefined;
-  const { tolerations } = placementOf(placement);
+
+  const pod = slot?.occupants.find(isLive) ?? slot?.placeholders.find(isLive);
   const cordon = node.spec?.unschedulable ? [{ key: "node.kubernetes.io/unschedulable", effect: "NoSchedule" }] : [];
-  if (repellingTaint(cordon, tolerations)) return `Node ${name} is cordoned.`;
+  if (repellingTaint(cordon, pod?.spec?.tolerations ?? pool.spec.tolerations)) return `Node ${name} is cordoned.`;
   if (node.status?.conditions?.some(({ type, status }) => type === "Ready" && status !== "True"))
     return `Node ${name} is not Ready.`;
-  const taint = repellingTaint(node.spec?.taints, tolerations);
-  return taint && `Node ${name} has the taint ${taint.key}.`;
+  const taint = pod && repellingTaint(node.spec?.taints, pod.spec?.tolerations);
+  if (taint) return `Node ${name} has the taint ${taint.key}.`;
+  // A GPU that comes through DRA is not counted on the node.
+  const { gpu, gpuResource } = pool.spec;
+  const isCounted = gpu && pod && isPlaced(pod) && !("extendedResourceClaimStatus" in (pod.status ?? {}));
+  return isCounted && node.status?.allocatable?.[gpuResource] === "0"
+    ? `Node ${name} has no healthy ${gpuResource}.`
+    : undefined;
 }
 
 /** One thing that limits the nodes on which a unit can run. */

@@ -1,4 +1,4 @@
-import { isLive, isReady, oldestFirst } from "../kube/diagnosis.ts";
+import { isLive, isPlaced, isReady, oldestFirst } from "../kube/diagnosis.ts";
 import { ANNOTATION } from "../kube/labels.ts";
 import type { Pod } from "../kube/objects.ts";
 import type { HookContext } from "../kube/protocol.ts";
@@ -12,7 +12,7 @@ import { whyUnavailable } from "./reach.ts";
 export type SlotState =
   | { is: "Warming" }
   | { is: "Warm"; node: string }
-  /** The placeholder runs, but the scheduler would put no unit on its node. */
+  /** The placeholder is placed, but the scheduler would put no unit on its node. */
   | { is: "Unavailable"; cause: string }
   /** Its node rejects one placeholder after another. The Deployment is made anew, which clears them away. */
   | { is: "Rejected"; pod: Pod }
@@ -49,9 +49,11 @@ export function slotState(seen: Seen, template: SlotTemplate, slot: Slot, isWant
 }
 
 export function freeState(seen: Seen, template: SlotTemplate, slot: Slot): SlotState {
+  const placedOn = slot.placeholders.find(isPlaced)?.spec?.nodeName;
+  const cause = placedOn && whyUnavailable(seen, placedOn, slot);
+  if (cause) return { is: "Unavailable", cause };
   const node = warmNode(template, slot);
-  const cause = node && whyUnavailable(seen, node, seen.pool.spec);
-  if (node) return cause ? { is: "Unavailable", cause } : { is: "Warm", node };
+  if (node) return { is: "Warm", node };
   // Pods from before this Deployment, or from before their node's brake, have been dealt with.
   const isNew = ({ metadata: { creationTimestamp = "" }, spec }: Pod): boolean =>
     creationTimestamp >= (slot.deployment?.metadata.creationTimestamp ?? "~") &&

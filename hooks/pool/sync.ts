@@ -17,11 +17,17 @@ import { gpuTypeTerms, serviceFor } from "../kube/workload.ts";
 import { allocate } from "./allocate.ts";
 import { brakesFor, grantFor, placeholderFor, summaryOf } from "./children.ts";
 import { observePool, rivalFor } from "./observe.ts";
+import { slotTemplate } from "./placeholder.ts";
 import { queueOf } from "./queue.ts";
 import { countsOf, judgePool } from "./status.ts";
 
 function answer(pool: GPUStockPool, request: SyncRequest, context: HookContext): Answer<object> {
-  const seen = { ...observePool(request, context.settings), ...context, pool };
+  const seen = {
+    ...observePool(request, context.settings),
+    ...context,
+    pool,
+    template: slotTemplate(pool, context.settings),
+  };
   const { metadata, spec } = pool;
   const offer = offerConfigMap(pool, context.settings);
   const isOffering = isObserved(request, offer);

@@ -1,4 +1,4 @@
-import { isFinished, isPlaced, isTerminating } from "../kube/diagnosis.ts";
+import { creationRefusal, isFinished, isPlaced, isTerminating } from "../kube/diagnosis.ts";
 import { echo } from "../kube/echo.ts";
 import { canonicalJson } from "../kube/names.ts";
 import type { Deployment, Job, Pod } from "../kube/objects.ts";
@@ -60,8 +60,9 @@ export function jobsFor(seen: Seen, { state, job: next }: Decision): (Job | unde
     const isNeeded = isConfirmed && seen.claim?.allocation.run?.state === "Started";
     return [next, isNeeded || (state.is === "Finished" && !blocksDeletion(seen, stored)) ? job : undefined];
   }
+  if (run.isDeleted) return [next];
   if (is !== "Suspended" && is !== "Active") return [next, job];
-  if (state.is === "StoppingRun") return [next, stopped(stored)];
+  if (state.is === "StoppingRun" || run.leavesSlot) return [next, stopped(stored)];
   if (is === "Active") {
     const backoffLimit = Math.max(0, retriesOf(seen.unit.spec) - run.failures);
     return [next, isSameRun(seen) ? amended(stored, { backoffLimit }) : job];
@@ -96,6 +97,15 @@ export function guardsFor(seen: Seen, { state, ledger }: Decision): Pod[] {
   // A guard closes its node, so none waits for a write that is refused.
   const isRefused = seen.syncFailed && (state.is === "Launching" || state.is === "Staging");
   if (!slot || isEnding || isRefused) return [];
+  // The guard itself may have taken the last room in a quota on pods or CPU.
+  const refusal = creationRefusal(seen.deployment);
+  if (
+    refusal?.reason === "QuotaExceeded" &&
+    !refusal.message.includes(slot.shape.gpuResource) &&
+    seen.pods.every(isFinished) &&
+    slot.pool.namespace !== seen.unit.metadata.namespace
+  )
+    return [];
   const isNext = isReplacing(state) || !isLaunched(ledger);
   const needsGuard = isNext && state.is !== "Staging";
   if (isLaunched(ledger) && !needsGuard && podsOfLaunch(seen.pods, ledger).some(isPlaced)) return [];

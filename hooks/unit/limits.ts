@@ -101,8 +101,9 @@ interface IdleVerdict {
 function idleOf(seen: Seen, rules: IdleRule[]): IdleVerdict {
   const { unit, ledger, now } = seen;
   const pod = currentPod(seen.pods, ledger);
-  const runningSince = pod?.status?.containerStatuses?.find(({ name }) => name === WORKER_CONTAINER)?.state?.running
-    ?.startedAt;
+  const worker = pod?.status?.containerStatuses?.find(({ name }) => name === WORKER_CONTAINER);
+  // A container that crashes or exits does not earn a new window by it.
+  const runningSince = worker?.restartCount ? pod?.status?.startTime : worker?.state?.running?.startedAt;
   if (rules.length === 0 || !pod || !runningSince || isRun(unit.spec) || ledger.revision === undefined) return {};
   const gpus = sizeOf(unit.spec, ledger.allocation.slot?.shape).gpu ?? 0;
   const subject = { namespace: unit.metadata.namespace, name: pod.metadata.name, gpus, runningSince };

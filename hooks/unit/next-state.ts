@@ -10,16 +10,19 @@ import { chooseSource } from "./allocation/source.ts";
 import { asksOf, waitingFor } from "./allocation/wait.ts";
 import { nextLaunch } from "./launch.ts";
 import type { Seen } from "./observe.ts";
-import { isSameRun } from "./run.ts";
+import { isSameRun, whileStopping } from "./run.ts";
 import type { Decision, UnitState } from "./state.ts";
 export function nextState(seen: Seen): Decision {
   const decision = stateWithoutJob(seen);
   // A Job makes pods until it is stopped, so the ledger lets go of nothing before then.
   const [before, after] = [seen.ledger.allocation.run, decision.ledger.allocation.run];
   const endsRun = before?.state === "Started" && (after?.state !== "Started" || after.jobUid !== before.jobUid);
-  return endsRun
-    ? { state: { is: "StoppingRun", next: decision.state.is }, ledger: seen.ledger, job: decision.job }
-    : decision;
+  if (!endsRun) return decision;
+  return {
+    state: { is: "StoppingRun", next: decision.state.is },
+    ledger: whileStopping(seen, before, decision),
+    job: decision.job,
+  };
 }
 
 function stateWithoutJob(seen: Seen): Decision {

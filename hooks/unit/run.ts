@@ -19,6 +19,7 @@ import { secondsSince, timestamp } from "../kube/time.ts";
 import { type Ledger, pinnedSettings, stopKeeping } from "./allocation/ledger.ts";
 import { backoffAfter, POD_PATIENCE_SECONDS } from "./allocation/refusal.ts";
 import type { ObservedUnit, Seen } from "./observe.ts";
+import type { Decision } from "./state.ts";
 import { podSpec } from "./workload/pod.ts";
 import { besidePod, podFingerprint, revisionOf } from "./workload/revision.ts";
 
@@ -64,8 +65,14 @@ export function withRunOutcome(seen: Seen): Ledger {
 
   const progress = recordedJob(seen);
   const finishedAt = timestamp(now);
+  const interrupted = (failures: number, backoff = run.leavesSlot ? allocation.backoff : undefined): Ledger => {
+    const next = noting({ state: "Interrupted", failures, leavesSlot: undefined, isDeleted: undefined });
+    const { source, volumes, lifetime } = allocation;
+    return backoff || run.leavesSlot ? stopKeeping(next, { source, volumes, lifetime, backoff }) : next;
+  };
+  if (!progress && run.isDeleted) return interrupted(run.failures);
   // A Job is recorded only after we have seen it, so one that is missing now has been deleted.
-  if (!progress || (isTerminating(progress.stored) && progress.is !== "Succeeded")) {
+  if (!progress || (isTerminating(progress.stored) && progress.is !== "Succeeded" && !run.isDeleted)) {
     return noting({
       state: "Failed",
       finishedAt,
@@ -81,7 +88,7 @@ export function withRunOutcome(seen: Seen): Ledger {
   const failures = run.failures + Math.max(0, progress.failures - rejected.length);
   if (is === "Succeeded")
     return noting({ state: is, finishedAt: exit?.finishedAt ?? finishedAt, exitCode: 0, failures, message: undefined });
-  if (is === "Interrupted") return noting({ state: is, failures });
+  if (is === "Interrupted") return interrupted(failures);
   // We are about to remove a pod that an injected sidecar holds open, and with it the exit code.
   if (is !== "Failed")
     return noting(is === "Stopping" && exit && last && isLive(last) ? { exitCode: exit.exitCode } : {});
@@ -91,10 +98,10 @@ export function withRunOutcome(seen: Seen): Ledger {
     return noting({});
   const trouble = last && podTrouble(last);
   if (failures <= retriesOf(seen.unit.spec) && (failure?.reason ?? "BackoffLimitExceeded") === "BackoffLimitExceeded") {
-    const next = noting({ state: "Interrupted", failures });
-    if (!trouble || !wasRejected(last)) return next;
-    const { source, volumes, lifetime } = allocation;
-    return stopKeeping(next, { source, volumes, lifetime, backoff: backoffAfter(seen, trouble, last.spec?.nodeName) });
+    return interrupted(
+      failures,
+      trouble && wasRejected(last) ? backoffAfter(seen, trouble, last.spec?.nodeName) : undefined,
+    );
   }
   const initExit = last?.status?.initContainerStatuses?.find(({ state }) => state?.terminated?.exitCode)?.state
     ?.terminated;
@@ -106,4 +113,14 @@ export function withRunOutcome(seen: Seen): Ledger {
     failures,
     message,
   });
+}
+
+/** The ledger while the Job stops on the way to `next`. What called for that may not show once the Job has gone. */
+export function whileStopping(seen: Seen, run: Run, next: Decision): Ledger {
+  const { allocation } = seen.ledger;
+  const { slot, backoff } = next.ledger.allocation;
+  const leaves = !run.leavesSlot && allocation.slot && !slot && next.state.is !== "Stopped";
+  const isRefused = seen.syncFailed && recordedJob(seen)?.is === "Active";
+  const noted = { ...run, ...(leaves && { leavesSlot: true }), ...(isRefused && { isDeleted: true }) };
+  return { ...seen.ledger, allocation: { ...allocation, ...(leaves && { backoff }), run: noted } };
 }

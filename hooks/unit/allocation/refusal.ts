@@ -21,6 +21,10 @@ import { isLaunched } from "./ledger.ts";
 export interface Refusal {
   slot: SlotGrant;
   trouble: Trouble;
+  /** Absent if the cause is the same on every node. */
+  blamedNode?: string;
+  /** How long the unit puts up with this. */
+  timeout: number;
   /** Not counting the time in which an earlier pod of the unit was allowed to stop. */
   seconds: number;
   /** Until the unit gives the slot back. Absent while the pool has not made room. */
@@ -37,15 +41,23 @@ export function refusalOf(seen: Seen): Refusal | undefined {
   const grant = seen.slotGrants.find(({ body }) => body.id === slot.id);
   const vacatedAt = grant?.object.metadata.annotations?.[ANNOTATION.vacatedAt];
   const counted = secondsSince(latest(since, vacatedAt), now);
+  const { trouble } = evidence;
+  const seconds = secondsSince(since, now);
+  // No placeholder is in the way of a first pod that admission refuses in another namespace, so others need not wait.
+  const isFirstPod = seen.pods.length === 0 && secondsSince(slotTakenAt, now) < settings.grantTimeoutSeconds;
+  if (isFirstPod && creationRefusal(seen.deployment) && slot.pool.namespace !== seen.unit.metadata.namespace) {
+    const timeout = Math.min(ADMISSION_TIMEOUT_SECONDS, settings.grantTimeoutSeconds);
+    return { slot, trouble, seconds, timeout, secondsLeft: timeout - seconds };
+  }
   // Until the pool has made room, the placeholder may be all that is in the way of the scheduler or a quota.
-  const lacksRoom = grant && !vacatedAt && evidence.trouble.reason !== "PodStartupFailed";
-  return {
-    slot,
-    trouble: evidence.trouble,
-    seconds: secondsSince(since, now),
-    secondsLeft: lacksRoom ? undefined : settings.grantTimeoutSeconds - counted,
-  };
+  const lacksRoom = grant && !vacatedAt && trouble.reason !== "PodStartupFailed";
+  const timeout = settings.grantTimeoutSeconds;
+  const blamedNode = trouble.reason === "QuotaExceeded" || seen.pods.length === 0 ? undefined : slot.node;
+  return { slot, trouble, blamedNode, seconds, timeout, secondsLeft: lacksRoom ? undefined : timeout - counted };
 }
+
+/** Long enough for a ReplicaSet to try again after a passing fault. */
+const ADMISSION_TIMEOUT_SECONDS = 8;
 
 function evidenceOf(seen: Seen): { trouble: Trouble; since?: string } | undefined {
   const { now } = seen;
@@ -101,17 +113,16 @@ const NODES_REMEMBERED = 8;
 export const retryTime = (failures: number, { now, settings }: HookContext): string =>
   timeAfter(now, Math.min(failures, LONGEST_BACKOFF_IN_TIMEOUTS) * settings.grantTimeoutSeconds);
 
-/** Another node may do at once. A quota is the same on all, so then the unit backs off before it takes a slot again. */
+/** Another node may do at once. A quota or a policy is the same on all, so then the unit backs off before it takes a slot again. */
 export function backoffAfter(seen: Seen, trouble: Trouble, node: string | undefined): Backoff {
   const { backoff: before, slot } = seen.ledger.allocation;
   const count = (before?.count ?? 0) + 1;
-  const blamesNode = trouble.reason !== "QuotaExceeded";
-  const nodes = new Set([...(before?.nodes ?? []), ...(blamesNode && node ? [node] : [])]);
+  const nodes = new Set([...(before?.nodes ?? []), ...(node ? [node] : [])]);
   return {
     reason: trouble.reason,
     message: `${slot ? `The unit gave back its slot on node ${slot.node}. ` : ""}${trouble.message}`.slice(0, 1000),
     count,
-    retryAt: retryTime(blamesNode ? count - 1 : count, seen),
+    retryAt: retryTime(node ? count - 1 : count, seen),
     generation: seen.unit.metadata.generation ?? 0,
     nodes: [...nodes].slice(-NODES_REMEMBERED),
   };

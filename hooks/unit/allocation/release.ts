@@ -23,21 +23,14 @@ export function release(seen: Seen, source: Source): Ledger | undefined {
   const refusal = refusalOf(seen);
   const obstacle = slotObstacle(seen);
   if (obstacle) {
-    // The pool will grant no such slot again, so there is nothing to back off from.
-    const trouble = { reason: "Unschedulable" as const, message: obstacle.message };
-    const backoff = {
-      ...backoffAfter(seen, trouble, undefined),
-      count: rest.backoff?.count ?? 0,
-      retryAt: timestamp(seen.now),
-    };
-    return stopKeeping(ledger, {
-      ...rest,
-      volumes,
-      backoff: obstacle.reason === "QuotaExceeded" ? rest.backoff : backoff,
-    });
+    // The pool will grant no such slot again, so the unit need not back off, unless it does.
+    const backoff = backoffAfter(seen, { reason: "Unschedulable", message: obstacle.message }, slot?.node);
+    const isRepeat = rest.backoff?.nodes.includes(slot?.node ?? "");
+    const atOnce = obstacle.reason === "QuotaExceeded" ? rest.backoff : { ...backoff, retryAt: timestamp(seen.now) };
+    return stopKeeping(ledger, { ...rest, volumes, backoff: isRepeat ? backoff : atOnce });
   }
   if (refusal?.secondsLeft !== undefined && refusal.secondsLeft <= 0) {
-    return stopKeeping(ledger, { ...rest, volumes, backoff: backoffAfter(seen, refusal.trouble, refusal.slot.node) });
+    return stopKeeping(ledger, { ...rest, volumes, backoff: backoffAfter(seen, refusal.trouble, refusal.blamedNode) });
   }
   if (isLaunched(ledger)) {
     const mustStop =

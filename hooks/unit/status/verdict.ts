@@ -181,7 +181,7 @@ function inTrouble(situation: Situation): Verdict | undefined {
   const refusal = refusalOf(seen);
   const trouble = troubleOf(situation);
   if (!trouble) return undefined;
-  const timeout = seen.settings.grantTimeoutSeconds;
+  const timeout = refusal?.timeout ?? seen.settings.grantTimeoutSeconds;
   // In every handoff the pod waits for the placeholder to go, which is no news unless it lasts.
   const expected = Math.min(refusal?.secondsLeft === undefined ? timeout : WORTH_TELLING_SECONDS, timeout / 2);
   const patience = refusal ? expected - refusal.seconds : 0;
