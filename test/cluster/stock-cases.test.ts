@@ -86,19 +86,17 @@ describeCluster("stock: cases from the field", { nodes, settings: { grantTimeout
     expect(status.pool).toBe("own");
   });
 
-  it("units over their quota say so, give their slots back, and starve nobody", async () => {
+  it("units over their quota say so, get no slot, and starve nobody", async () => {
     await applyQuota("greedy", "0");
     await cluster.apply(aPool("stock", TWO_GPUS));
     const greedy = range(5).map((index) => `over-${index}`);
     for (const name of greedy) await cluster.apply(aUnit(name, { namespace: "greedy" }));
-    await untilCounts(cluster, "stock", { allocated: 2, waiting: 3 });
+    await untilCounts(cluster, "stock", { allocated: 0, waiting: 5 });
     await cluster.apply(aUnit("patient", { namespace: "modest" }));
 
     await cluster.untilReady("GPUUnit", "modest/patient");
     for (const name of greedy) {
-      const hasGivenBack = (unit) => /gave back its slot.*exceeded quota: gpus/.test(conditionOf(unit).message);
-      await cluster.untilObject("GPUUnit", `greedy/${name}`, hasGivenBack);
-      expect(await messageOf(`greedy/${name}`, "QuotaExceeded")).toContain("exceeded quota: gpus");
+      expect(await messageOf(`greedy/${name}`, "QuotaExceeded")).toContain("ResourceQuota gpus");
     }
   });
 
@@ -144,9 +142,12 @@ describeCluster("stock: cases from the field", { nodes, settings: { grantTimeout
     const first = (await cluster.untilReady("GPUUnit", "mover")).status.nodeName;
     await untilCounts(cluster, "stock", { available: 1, allocated: 1 });
 
+    const said = [];
+    await cluster.watch("GPUUnit", {}, (unit) => said.push(conditionOf(unit)?.message));
     await lose(first);
-    expect(await messageOf("mover", "Unschedulable")).toContain(`gives back its slot on node ${first}`);
-    const second = (await cluster.untilReady("GPUUnit", "mover")).status.nodeName;
+    const hasMoved = ({ status }) => status.phase === "Ready" && status.nodeName !== first;
+    const second = (await cluster.untilObject("GPUUnit", "mover", hasMoved)).status.nodeName;
+    expect(said).toContainEqual(expect.stringContaining(`gave back its slot on node ${first}`));
     expect([first, second].sort()).toEqual(["left", "right"]);
     await mend(first);
     await untilCounts(cluster, "stock", { available: 1, allocated: 1 });

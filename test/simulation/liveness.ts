@@ -183,7 +183,7 @@ export function unfinishedBusiness(world: World): Violation | undefined {
     const unit = units.find(({ metadata }) => metadata.uid === unitUid);
     const pod = unit && podOf(unit);
     const obstacle = unit && !isStopped(unit) && !saysReady(unit) && obstacleTo(unit);
-    const isWanted = (pod && isInUse(pod)) || (isVolume && obstacle);
+    const isWanted = (pod && isInUse(pod)) || (isVolume ? obstacle : obstacle === "quota");
     return (
       !isWanted &&
       new Violation(

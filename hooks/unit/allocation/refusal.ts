@@ -45,7 +45,7 @@ export function refusalOf(seen: Seen): Refusal | undefined {
   const seconds = secondsSince(since, now);
   // No placeholder is in the way of a first pod that admission refuses in another namespace, so others need not wait.
   const isFirstPod = seen.pods.length === 0 && secondsSince(slotTakenAt, now) < settings.grantTimeoutSeconds;
-  if (isFirstPod && creationRefusal(seen.deployment) && slot.pool.namespace !== seen.unit.metadata.namespace) {
+  if (isFirstPod && slot.pool.namespace !== seen.unit.metadata.namespace) {
     const timeout = Math.min(ADMISSION_TIMEOUT_SECONDS, settings.grantTimeoutSeconds);
     return { slot, trouble, seconds, timeout, secondsLeft: timeout - seconds };
   }
