@@ -68,13 +68,12 @@ function deployment(child: Deployment, stored: Deployment | undefined, ranges: L
   const asking = (next: PodTemplateSpec, annotations = child.metadata.annotations): Deployment =>
     ({ ...child, metadata: { ...child.metadata, annotations }, spec: { ...child.spec, template: next } }) as Deployment;
   const actual = storedValues(template, stored?.spec?.template);
-  if (actual === template && !creationRefusal(stored)) return child;
-  const isNew = !stored || !isSame(template, lastApplied(stored)?.spec?.template);
+  const isNew = actual !== template && (!stored || !isSame(template, lastApplied(stored)?.spec?.template));
   // Limits apply only to a pod that is yet to be made: changing any other would restart it.
-  if (isNew || actual === template)
-    return child.spec.replicas || child.spec.paused
-      ? asking({ ...template, spec: withinLimits(template.spec, ranges) })
-      : child;
+  if (child.spec.replicas && (isNew || !stored?.spec?.replicas || (actual === template && creationRefusal(stored)))) {
+    return asking({ ...template, spec: withinLimits(template.spec, ranges) });
+  }
+  if (!stored || isNew || actual === template) return child;
 
   // An edit by hand is undone. If the difference survives that very write, a policy makes it, and it becomes ours.
   const { generation = 0, annotations } = stored.metadata;

@@ -1,23 +1,18 @@
-import { API_VERSION } from "../api/group.ts";
-import type { GPUStockPool } from "../api/pool.ts";
-import type { Claim } from "../grants/claim.ts";
 import { grantConfigMap, keptGrant } from "../grants/grant.ts";
 import { isFinished, podTrouble, shortened } from "../kube/diagnosis.ts";
 import { echo } from "../kube/echo.ts";
 import { ANNOTATION, LABEL } from "../kube/labels.ts";
 import { childName, digest } from "../kube/names.ts";
-import type { ConfigMap, Deployment, KubeObject, Pod } from "../kube/objects.ts";
+import type { ConfigMap, Deployment, Pod } from "../kube/objects.ts";
 import type { HookContext } from "../kube/protocol.ts";
 import { REPELLING_SECONDS, repellingPod } from "../kube/repelling-pod.ts";
 import { quarterTimeout } from "../kube/settings.ts";
 import { secondsSince, soonest, timestamp } from "../kube/time.ts";
-import { unlessEmpty } from "../kube/workload.ts";
 import type { Slot } from "./observe.ts";
 import { hasPlacedPod, type Seen } from "./observe.ts";
 import { type Placeholder, type SlotTemplate, slotDeployment } from "./placeholder.ts";
 import type { PlannedSlot } from "./slots.ts";
 import type { SlotState } from "./state.ts";
-import type { Counts } from "./status.ts";
 // Which children a slot has in each state.
 
 export function placeholderFor(template: SlotTemplate, slot: Slot, state: SlotState): Deployment | undefined {
@@ -109,38 +104,9 @@ export function brakesFor({ pool, brakes, now, settings }: Seen, slots: PlannedS
     );
   }
   for (const brake of brakes) {
-    if (secondsSince(brake.metadata.creationTimestamp, now) < seconds) wanted.set(brake.spec?.nodeName, echo(brake));
+    if (secondsSince(brake.metadata.creationTimestamp, now) < (isFinished(brake) ? quarterTimeout(settings) : seconds))
+      wanted.set(brake.spec?.nodeName, echo(brake));
     else wanted.delete(brake.spec?.nodeName);
   }
   return [...wanted.values()];
-}
-
-const NEXT_LISTED = 100;
-
-/** What everybody may know about a shared pool. Units are named by a digest, which only their own readers can match. */
-export function summaryOf(
-  { metadata, spec }: GPUStockPool,
-  { available, waiting }: Counts,
-  queue: Claim[],
-): KubeObject & { summary: object } {
-  const { specName, gpu, gpuResource, gpuType, memory, cpu, replicas } = spec;
-  const next = unlessEmpty(queue.slice(0, NEXT_LISTED).map(({ unit }) => digest(unit.uid)));
-  return {
-    apiVersion: API_VERSION,
-    kind: "GPUStockSummary",
-    metadata: { name: metadata.name, labels: { [LABEL.pool]: metadata.name } },
-    summary: {
-      specName,
-      gpu,
-      gpuResource,
-      gpuType,
-      memory,
-      cpu,
-      replicas,
-      available,
-      waiting,
-      queue: spec.queue,
-      next,
-    },
-  };
 }

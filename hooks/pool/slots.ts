@@ -15,13 +15,8 @@ const KEEP_ORDER = ["Warm", "Warming", "Rejected", "Unavailable"];
  * The slots that make up the pool: at most `replicas`, taken ones first, and at most `spare` beside those that units
  * hold or wait for. A slot that is no longer wanted stays as long as it has a grant.
  */
-export function chooseSlots(
-  seen: Seen,
-  template: SlotTemplate,
-  slots: Slot[],
-  replicas: number,
-  waiting: number,
-): PlannedSlot[] {
+export function chooseSlots(seen: Seen, slots: Slot[], replicas: number, waiting: number): PlannedSlot[] {
+  const { template } = seen;
   const plan = (slot: Slot, isWanted = true): PlannedSlot => ({
     slot,
     template,

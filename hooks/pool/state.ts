@@ -1,4 +1,4 @@
-import { isLive, isPlaced, isReady, oldestFirst } from "../kube/diagnosis.ts";
+import { isFinished, isLive, isPlaced, isReady, oldestFirst } from "../kube/diagnosis.ts";
 import { ANNOTATION } from "../kube/labels.ts";
 import type { Pod } from "../kube/objects.ts";
 import type { HookContext } from "../kube/protocol.ts";
@@ -54,6 +54,9 @@ export function freeState(seen: Seen, template: SlotTemplate, slot: Slot): SlotS
   if (cause) return { is: "Unavailable", cause };
   const node = warmNode(template, slot);
   if (node) return { is: "Warm", node };
+  // A node that rejects the brake too would get a new Deployment's pods at once.
+  const failedBrake = slot.deployment ? undefined : seen.brakes.find(isFinished);
+  if (failedBrake) return { is: "Rejected", pod: failedBrake };
   // Pods from before this Deployment, or from before their node's brake, have been dealt with.
   const isNew = ({ metadata: { creationTimestamp = "" }, spec }: Pod): boolean =>
     creationTimestamp >= (slot.deployment?.metadata.creationTimestamp ?? "~") &&

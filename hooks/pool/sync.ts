@@ -15,11 +15,12 @@ import { type Answer, isObserved, readyFact } from "../kube/status.ts";
 import { soonest } from "../kube/time.ts";
 import { gpuTypeTerms, serviceFor } from "../kube/workload.ts";
 import { allocate } from "./allocate.ts";
-import { brakesFor, grantFor, placeholderFor, summaryOf } from "./children.ts";
+import { brakesFor, grantFor, placeholderFor } from "./children.ts";
 import { observePool, rivalFor } from "./observe.ts";
 import { slotTemplate } from "./placeholder.ts";
 import { queueOf } from "./queue.ts";
 import { countsOf, judgePool } from "./status.ts";
+import { summaryOf } from "./summary.ts";
 
 function answer(pool: GPUStockPool, request: SyncRequest, context: HookContext): Answer<object> {
   const seen = {

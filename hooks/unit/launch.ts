@@ -12,7 +12,7 @@ import { isLaunched, type Ledger, pin, pinnedSettings } from "./allocation/ledge
 import { storagesOf } from "./allocation/storages.ts";
 import { podsOfLaunch, type Seen } from "./observe.ts";
 import { inheritedEnv } from "./references.ts";
-import { fingerprintOn, isSameRun, retriesOf, runDigest } from "./run.ts";
+import { fingerprintOn, isSameRun, retriesOf, runDigest } from "./run/identity.ts";
 import type { Decision } from "./state.ts";
 import { keepsOrder, withoutOrderedLists } from "./workload/deployment.ts";
 import { guardName } from "./workload/guard.ts";

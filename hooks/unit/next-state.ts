@@ -10,22 +10,10 @@ import { chooseSource } from "./allocation/source.ts";
 import { asksOf, waitingFor } from "./allocation/wait.ts";
 import { nextLaunch } from "./launch.ts";
 import type { Seen } from "./observe.ts";
-import { isSameRun, whileStopping } from "./run.ts";
+import { isSameRun } from "./run/identity.ts";
 import type { Decision, UnitState } from "./state.ts";
-export function nextState(seen: Seen): Decision {
-  const decision = stateWithoutJob(seen);
-  // A Job makes pods until it is stopped, so the ledger lets go of nothing before then.
-  const [before, after] = [seen.ledger.allocation.run, decision.ledger.allocation.run];
-  const endsRun = before?.state === "Started" && (after?.state !== "Started" || after.jobUid !== before.jobUid);
-  if (!endsRun) return decision;
-  return {
-    state: { is: "StoppingRun", next: decision.state.is },
-    ledger: whileStopping(seen, before, decision),
-    job: decision.job,
-  };
-}
 
-function stateWithoutJob(seen: Seen): Decision {
+export function nextState(seen: Seen): Decision {
   const { run, stopped } = seen.ledger.allocation;
   if ((run?.state === "Succeeded" || run?.state === "Failed") && isSameRun(seen)) {
     return { state: { is: "Finished", run }, ledger: releaseAll(seen, undefined) };
@@ -60,13 +48,14 @@ const DAY_IN_SECONDS = 86_400;
 /** How soon the clock alone may end this state. */
 export function secondsInState(seen: Seen, state: UnitState): number | undefined {
   if (state.is === "Stopped" || state.is === "Finished") return undefined;
+  // No event tells of a pod that a Job could not create.
+  const awaitsJob =
+    isRun(seen.unit.spec) && !seen.pods.some(isLive) && (isLaunched(seen.ledger) || state.is === "Staging");
   return soonest(
     state.is === "BackingOff" ? -secondsSince(state.until, seen.now) : undefined,
     state.is === "RaisingGuard" ? state.secondsLeft : undefined,
     Math.min(-secondsSince(seen.unit.spec.expiresAt, seen.now), DAY_IN_SECONDS),
     refusalOf(seen)?.secondsLeft,
-    isRun(seen.unit.spec) && !seen.pods.some(isLive) && (isLaunched(seen.ledger) || state.is === "Staging")
-      ? POD_PATIENCE_SECONDS
-      : undefined,
+    awaitsJob ? POD_PATIENCE_SECONDS : undefined,
   );
 }

@@ -1,41 +1,44 @@
-import { API_VERSION, PLURAL } from "../api/group.ts";
 import { parseUnit } from "../api/parse.ts";
 import type { GPUUnit } from "../api/unit.ts";
-import { address, offersAndGrantsRule } from "../grants/config-map.ts";
 import { echoChildren } from "../kube/echo.ts";
 import { hooksFor } from "../kube/hooks.ts";
-import { LABEL, ROUTE } from "../kube/labels.ts";
+import { LABEL } from "../kube/labels.ts";
 import { unitWorkloadName } from "../kube/names.ts";
 import type { KubeObject } from "../kube/objects.ts";
-import type { HookContext, Hooks, Parent, RelatedRule, SyncRequest } from "../kube/protocol.ts";
+import type { HookContext, Hooks, SyncRequest } from "../kube/protocol.ts";
 import { type Answer, readyFact } from "../kube/status.ts";
 import { soonest } from "../kube/time.ts";
 import { serviceFor } from "../kube/workload.ts";
 import { planClaim, recordedInClaim } from "./allocation/claim.ts";
 import { pinnedSettings } from "./allocation/ledger.ts";
 import { needsOf } from "./allocation/needs.ts";
-import { brakeFor, deploymentFor, guardsFor, jobsFor } from "./children.ts";
-import { applyLimits } from "./limits.ts";
+import { deploymentFor } from "./children/deployment.ts";
+import { brakeFor, guardsFor } from "./children/guards.ts";
+import { jobsFor } from "./children/jobs.ts";
+import { applyLimits, type Limits } from "./limits.ts";
 import { nextState, secondsInState } from "./next-state.ts";
-import { currentPod, NO_ASKS, observeUnit } from "./observe.ts";
-import { referenceRules } from "./references.ts";
-import { withRunOutcome } from "./run.ts";
+import { currentPod, NO_ASKS, observeUnit, type Seen } from "./observe.ts";
+import { relatedRules } from "./related.ts";
+import { afterJobStops, withRunOutcome } from "./run/outcome.ts";
 import { syncSsh } from "./ssh/sync.ts";
-import { isReplacing } from "./state.ts";
+import { type Decision, isReplacing } from "./state.ts";
 import { runFact, statusFields } from "./status/fields.ts";
 import { restartsOf } from "./status/restarts.ts";
 import { judgeUnit, syncFailure } from "./status/verdict.ts";
 import { waitOf } from "./status/waits.ts";
-import { plainPvcsOf } from "./workload/pod.ts";
+
+function decide(observed: Seen): { seen: Seen; limits: Limits; decision: Decision } {
+  // What has happened since the ledger was written: a run may have ended, or a limit passed.
+  const ledger = withRunOutcome(observed);
+  const limits = applyLimits({ ...observed, ledger });
+  const seen = { ...observed, ledger: { ...ledger, allocation: limits.allocation } };
+  const next = afterJobStops(seen, nextState(seen));
+  return { seen, limits, decision: { ...next, ledger: { ...next.ledger, restarts: restartsOf(observed) } } };
+}
 
 function answer(unit: GPUUnit, request: SyncRequest, context: HookContext): Answer<object> {
   const observed = { ...observeUnit(request), ...context, unit };
-  const ended = withRunOutcome(observed);
-  const limits = applyLimits({ ...observed, ledger: ended });
-  const seen = { ...observed, ledger: { ...ended, allocation: limits.allocation } };
-
-  const next = nextState(seen);
-  const decision = { ...next, ledger: { ...next.ledger, restarts: restartsOf(observed) } };
+  const { seen, limits, decision } = decide(observed);
   const { state, ledger, asks = NO_ASKS } = decision;
   const wait = waitOf(seen, state);
   const pod = currentPod(seen.pods, ledger);
@@ -71,12 +74,8 @@ function answer(unit: GPUUnit, request: SyncRequest, context: HookContext): Answ
 /** Only the claim goes on, so that a grant that comes meanwhile is not held for ever. */
 function keepChildren(request: SyncRequest, context: HookContext): Omit<Answer<object>, "facts"> {
   const seen = observeUnit(request);
-  const { configMap, resyncAfterSeconds } = planClaim(
-    request.parent,
-    seen,
-    { asks: NO_ASKS, needs: seen.claim?.needs },
-    context,
-  );
+  const wanted = { asks: NO_ASKS, needs: seen.claim?.needs };
+  const { configMap, resyncAfterSeconds } = planClaim(request.parent, seen, wanted, context);
   const isClaim = ({ kind, metadata }: KubeObject) =>
     kind === configMap?.kind && metadata.name === configMap.metadata.name;
   const { source, slot } = seen.ledger.allocation;
@@ -85,27 +84,6 @@ function keepChildren(request: SyncRequest, context: HookContext): Omit<Answer<o
     fields: { source, pool: slot?.pool.name, slot: slot?.index, nodeName: slot?.node },
     resyncAfterSeconds,
   };
-}
-
-/** Two label rules and no more: Metacontroller evaluates every unit's rules on every pod's event. */
-function relatedRules(parent: Parent): RelatedRule[] {
-  const { namespace, uid } = parent.metadata;
-  const parsed = parseUnit(parent);
-  const spec = parsed.ok ? parsed.value.spec : undefined;
-  const names = [...new Set([...mountedNames(parent), ...(spec ? plainPvcsOf(spec) : [])])];
-  const labelSelector = { matchLabels: { [ROUTE.unit]: address.unit(uid) } };
-  return [
-    offersAndGrantsRule(parent),
-    { apiVersion: "v1", resource: "pods", namespace, labelSelector },
-    ...(names.length > 0 ? [{ apiVersion: API_VERSION, resource: PLURAL.GPUStorage, namespace, names }] : []),
-    ...(spec ? referenceRules(spec, namespace) : []),
-  ];
-}
-
-function mountedNames({ spec }: Parent): string[] {
-  const mounts = (spec as { storageMounts?: unknown } | null | undefined)?.storageMounts;
-  const names = Array.isArray(mounts) ? mounts.map((mount) => mount?.name) : [];
-  return [...new Set(names.filter((name) => typeof name === "string"))];
 }
 
 export const unitHooks: Hooks = hooksFor({ parse: parseUnit, answer, keepChildren, relatedRules });

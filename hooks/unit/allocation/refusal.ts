@@ -128,17 +128,11 @@ export function backoffAfter(seen: Seen, trouble: Trouble, node: string | undefi
   };
 }
 
-/**
- * The pool's word that the slot cannot be used, if no pod of the unit is on it. The pool's views lag as ours do, so
- * a quota counts only once Kubernetes has refused the pod too.
- */
-export function slotObstacle(seen: Seen): Notice | undefined {
-  if (!seen.ledger.allocation.slot || hasPlacedPod(seen)) return undefined;
-  const isRefused = seen.notices.length > 0 && refusalOf(seen) !== undefined;
-  return (
-    noticeOf(seen, "NodeUnavailable", "VolumeOutOfReach") ?? (isRefused ? noticeOf(seen, "QuotaExceeded") : undefined)
-  )?.body;
-}
+/** The pool's word that the slot cannot be used, if no pod of the unit is on it. */
+export const slotObstacle = (seen: Seen): Notice | undefined =>
+  seen.ledger.allocation.slot && !hasPlacedPod(seen)
+    ? noticeOf(seen, "NodeUnavailable", "VolumeOutOfReach")?.body
+    : undefined;
 
 /** The Deployment or Job is asked too: our view of pods may be old, but a write on an old view of those fails. */
 export const hasPlacedPod = (seen: Seen): boolean =>

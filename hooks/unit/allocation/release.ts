@@ -26,7 +26,7 @@ export function release(seen: Seen, source: Source): Ledger | undefined {
     // The pool will grant no such slot again, so the unit need not back off, unless it does.
     const backoff = backoffAfter(seen, { reason: "Unschedulable", message: obstacle.message }, slot?.node);
     const isRepeat = rest.backoff?.nodes.includes(slot?.node ?? "");
-    const atOnce = obstacle.reason === "QuotaExceeded" ? rest.backoff : { ...backoff, retryAt: timestamp(seen.now) };
+    const atOnce = { ...backoff, retryAt: timestamp(seen.now) };
     return stopKeeping(ledger, { ...rest, volumes, backoff: isRepeat ? backoff : atOnce });
   }
   if (refusal?.secondsLeft !== undefined && refusal.secondsLeft <= 0) {

@@ -3,7 +3,7 @@ import type { Allocation, Asks } from "../../grants/claim.ts";
 import { secondsSince } from "../../kube/time.ts";
 import { currentPod, isStopping, type Seen } from "../observe.ts";
 import { referenceFault } from "../references.ts";
-import { isSameRun } from "../run.ts";
+import { isSameRun } from "../run/identity.ts";
 import type { UnitState } from "../state.ts";
 import { revisionOf } from "../workload/revision.ts";
 import type { Source } from "./source.ts";

@@ -4,9 +4,9 @@ import { serviceHost, unitWorkloadName } from "../../kube/names.ts";
 import type { Fact } from "../../kube/status.ts";
 import type { Ledger } from "../allocation/ledger.ts";
 import type { Seen } from "../observe.ts";
-import { isSameRun, retriesOf } from "../run.ts";
+import { isSameRun, retriesOf } from "../run/identity.ts";
 import { primaryPort } from "../workload/container.ts";
-import type { Situation, Verdict } from "./verdict.ts";
+import type { Situation, Verdict } from "./situation.ts";
 
 export function statusFields({ seen, state, ledger, asks, pod }: Situation, { phase }: Verdict): Partial<UnitStatus> {
   const { unit } = seen;
