@@ -66,6 +66,10 @@ export function plan(manifests: Stored[], { settings, namespace, now }: PlanOpti
     if (name && typeof name === "string") assume(simulatedClass(name));
   }
   for (const object of standInsFor(objects)) assume(object);
+  // Any provisioner is taken for a CSI driver, which can restore and clone.
+  for (const { provisioner: name } of api.list("StorageClass")) {
+    applyObject(api, { apiVersion: "storage.k8s.io/v1", kind: "CSIDriver", metadata: { name } });
+  }
   for (const pod of engine.settle().api.list("Pod")) {
     for (const { kind, name } of missingReferences(api, pod)) {
       assume({ apiVersion: "v1", kind, metadata: { name, namespace: pod.metadata.namespace } });

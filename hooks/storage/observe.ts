@@ -9,6 +9,7 @@ import { objectNamed, objectsOf, type Parent, type RelatedRule, type SyncRequest
 import { volumeRules } from "./grants.ts";
 import { isHelper } from "./labels.ts";
 import { placementFor } from "./placement.ts";
+import { dataSourceOf, type Origin, observeOrigin } from "./prepare/data-source.ts";
 import type { Attempt } from "./prepare/job.ts";
 import { observeSource, type Source } from "./prepare/source.ts";
 import { observeVolume, type Volume } from "./volume/observe.ts";
@@ -24,6 +25,7 @@ export interface Seen {
   filled: boolean;
   attempt: Attempt | undefined;
   source: Source;
+  origin: Origin;
   jobs: Job[];
   preparePods: Pod[];
   accessorDeployment: Deployment | undefined;
@@ -34,7 +36,8 @@ export interface Seen {
 
 export function relatedRules(storage: Parent): RelatedRule[] {
   const parsed = parseStorage(storage);
-  const source = parsed.ok ? parsed.value.spec.prepare?.fromStorageName : undefined;
+  const prepare = parsed.ok ? parsed.value.spec.prepare : undefined;
+  const source = prepare?.fromStorageName;
   const { namespace, name } = storage.metadata;
   const rules: RelatedRule[] = [
     ...volumeRules(storage),
@@ -42,6 +45,7 @@ export function relatedRules(storage: Parent): RelatedRule[] {
     { apiVersion: "v1", resource: "persistentvolumeclaims", namespace, names: source ? [name, source] : [name] },
     { apiVersion: "storage.k8s.io/v1", resource: "storageclasses" },
   ];
+  if (dataSourceOf(prepare)) rules.push({ apiVersion: "storage.k8s.io/v1", resource: "csidrivers" });
   if (!source) return rules;
   return [
     ...rules,
@@ -62,7 +66,9 @@ export function observeStorage(storage: GPUStorage, request: SyncRequest): Seen 
   const volume = observeVolume(request);
   const { pvc } = volume;
   const progress = progressOf(pvc);
-  const source = observeSource(request, prepare?.fromStorageName);
+  // The Job of a clone does not read the source.
+  const isCloned = pvc !== undefined && dataSourceOf(prepare) !== undefined;
+  const source = observeSource(request, isCloned ? undefined : prepare?.fromStorageName);
   const classes = objectsOf(request.related, "StorageClass.storage.k8s.io/v1");
   const helpers = objectsOf(request.related, "Pod.v1")
     .filter(({ metadata }) => metadata.labels?.[volumeRoute(name)] === "helper")
@@ -81,6 +87,7 @@ export function observeStorage(storage: GPUStorage, request: SyncRequest): Seen 
       placement: placementFor(storage, source.holder),
     },
     source,
+    origin: observeOrigin(storage, pvc, source, request),
     jobs: objectsOf(request.children, "Job.batch/v1").toSorted(oldestFirst),
     preparePods: helpers.filter((pod) => isHelper(pod, name, "prepare")),
     accessorDeployment: objectNamed(request.children, "Deployment.apps/v1", namespace, accessorName(name)),

@@ -48,6 +48,8 @@ const rules: Rule<Judged, Verdict>[] = [
       "StorageClaimLost",
       `PVC ${pvc?.metadata.name} has lost its PersistentVolume ${pvc?.spec?.volumeName}. Restore that, or delete this storage and create it again to start afresh.`,
     ),
+  ({ volume, origin: { obstacle } }) =>
+    volume.ownership === "new" && obstacle && { ...obstacle, reason: `StoragePrepare${obstacle.phase}` },
   ({ storage, volume }) => !volume.pvc && pending(`Creating PVC ${storage.metadata.name}.`),
   ({ storage, volume, filled }) =>
     volume.ownership === "borrowed" &&

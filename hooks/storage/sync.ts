@@ -50,9 +50,9 @@ function answer(storage: GPUStorage, request: SyncRequest, context: HookContext)
 }
 
 /** A PVC that is our child is in every answer. We ask for a new one only if there has never been any. */
-function pvcFor({ storage, volume, classes }: Seen, changes: PvcChanges): PersistentVolumeClaim | undefined {
+function pvcFor({ storage, volume, classes, origin }: Seen, changes: PvcChanges): PersistentVolumeClaim | undefined {
   if (volume.ownership === "owned" && volume.pvc) return keptPvc(storage, volume.pvc, changes);
-  return volume.ownership === "new" ? newPvc(storage, classes) : undefined;
+  return volume.ownership === "new" && !origin.obstacle ? newPvc(storage, classes, origin.claim) : undefined;
 }
 
 const pvcFields = (pvc: PersistentVolumeClaim | undefined): Pick<Fields, "claimName" | "capacity"> => ({

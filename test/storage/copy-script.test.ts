@@ -3,7 +3,7 @@ import { chmodSync, mkdtempSync, readdirSync, readFileSync, rmSync } from "node:
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { describe, expect, it, onTestFinished } from "vitest";
-import { COPY_SCRIPT } from "../../hooks/storage/prepare/scripts.ts";
+import { COPY_SCRIPT, SHARE_SCRIPT } from "../../hooks/storage/prepare/scripts.ts";
 
 // Root reads everything, except on a file server that maps it to nobody. These tests stand in for such a server.
 const user = process.getuid?.() === 0 ? { uid: 65534, gid: 65534 } : {};
@@ -37,6 +37,16 @@ describe.skipIf(process.platform !== "linux")("the copy script (needs Linux's cp
     expect(copy().status).toBe(0);
     expect(readdirSync(volume).sort()).toEqual(["closed", "unrelated"]);
     expect(readFileSync(join(volume, "closed"), "utf8")).toBe("b\n");
+  });
+
+  it.each([
+    ["copy", COPY_SCRIPT, "source volume"],
+    ["share", SHARE_SCRIPT, "volume"],
+  ])("the %s script flushes, and succeeds, with a sync that takes no -f", (name, script, folders) => {
+    const { shell, volume } = volumes("echo a > source/file");
+    const sync = "sync() { [ $# = 0 ] && touch volume/flushed; }";
+    shell(`sh -c '${sync}\n${script.replaceAll("'", "'\\''")}' ${name} ${folders} 2>/dev/null`);
+    expect(readdirSync(volume)).toContain("flushed");
   });
 
   it("copies an empty volume", () => {

@@ -5,11 +5,19 @@ import type { Container, Job, PodSpec, VolumeMount } from "../../kube/objects.ts
 import { onceJob } from "../../kube/once.ts";
 import { NO_CONSOLIDATION, outsideMesh } from "../../kube/opt-outs.ts";
 import { compareQuantities } from "../../kube/quantity.ts";
-import { GPUS_OFF, ISOLATED_POD, podSecurity, userImageSecurity } from "../../kube/security.ts";
+import {
+  GPUS_OFF,
+  ISOLATED_POD,
+  podSecurity,
+  runAs,
+  UNPRIVILEGED_USER,
+  userImageSecurity,
+} from "../../kube/security.ts";
 import type { Settings } from "../../kube/settings.ts";
 import { anywhere, nodeAffinityFor, unlessEmpty } from "../../kube/workload.ts";
 import { childMetadata, helperLabels, helperSelector, STORAGE_ANNOTATION } from "../labels.ts";
 import type { Placement } from "../placement.ts";
+import { dataSourceOf } from "./data-source.ts";
 import { COPY_SCRIPT, SHARE_SCRIPT } from "./scripts.ts";
 
 type Prepare = NonNullable<GPUStorage["spec"]["prepare"]>;
@@ -31,7 +39,7 @@ export const jobName = (storage: GPUStorage, attempt: Attempt): string =>
 
 export function prepareJob(storage: GPUStorage, attempt: Attempt, settings: Settings): Job {
   const { name } = storage.metadata;
-  const source = attempt.prepare.fromStorageName;
+  const source = filesSourceOf(attempt.prepare);
   const annotations = {
     [STORAGE_ANNOTATION.digest]: attempt.digest,
     [STORAGE_ANNOTATION.pvcUid]: attempt.pvcUid,
@@ -50,7 +58,7 @@ export function prepareJob(storage: GPUStorage, attempt: Attempt, settings: Sett
 }
 
 function preparePod(storage: string, { prepare, placement }: Attempt, settings: Settings): PodSpec {
-  const source = prepare.fromStorageName;
+  const source = filesSourceOf(prepare);
   // Our view of pods may lag, and the scheduler's does not.
   const alone = anywhere(helperSelector(storage, "prepare"));
   return {
@@ -65,16 +73,28 @@ function preparePod(storage: string, { prepare, placement }: Attempt, settings: 
       podAntiAffinity: { requiredDuringSchedulingIgnoredDuringExecution: [alone] },
     },
     imagePullSecrets: unlessEmpty(prepare.imagePullSecrets),
-    ...(source
-      ? { containers: [script(container("prepare", [SOURCE, WORKSPACE], prepare), COPY_SCRIPT, settings)] }
-      : {
-          initContainers: [fromImage(prepare)],
-          containers: [script(container("share", [WORKSPACE], prepare), SHARE_SCRIPT, settings)],
-        }),
+    ...containersFor(prepare, settings),
     volumes: [
       { name: WORKSPACE.name, persistentVolumeClaim: { claimName: storage } },
       ...(source ? [{ name: SOURCE.name, persistentVolumeClaim: { claimName: source, readOnly: true } }] : []),
     ],
+  };
+}
+
+const filesSourceOf = (prepare: Prepare): string | undefined =>
+  dataSourceOf(prepare) ? undefined : prepare.fromStorageName;
+
+function containersFor(prepare: Prepare, settings: Settings): Pick<PodSpec, "initContainers" | "containers"> {
+  if (dataSourceOf(prepare)) {
+    const mount = { image: settings.busyboxImage, command: ["true"], securityContext: runAs(UNPRIVILEGED_USER) };
+    return { containers: [{ ...container("prepare", [WORKSPACE], prepare), ...mount }] };
+  }
+  if (prepare.fromStorageName) {
+    return { containers: [script(container("prepare", [SOURCE, WORKSPACE], prepare), COPY_SCRIPT, settings)] };
+  }
+  return {
+    initContainers: [fromImage(prepare)],
+    containers: [script(container("share", [WORKSPACE], prepare), SHARE_SCRIPT, settings)],
   };
 }
 

@@ -6,6 +6,7 @@ import type { Fact } from "../../kube/status.ts";
 import { recoverCommand } from "../commands.ts";
 import type { Seen } from "../observe.ts";
 import type { Progress } from "../volume/progress.ts";
+import { driverNote, type Obstacle } from "./data-source.ts";
 import { jobName } from "./job.ts";
 import { advancePrepare, type PrepareStep } from "./steps.ts";
 
@@ -27,11 +28,15 @@ export function planPrepare(seen: Seen, context: HookContext): PreparePlan {
       "spec.prepare is not run, because the volume is older than it and may hold data. A new storage would run it.";
     return untouched("StoragePrepareSkipped", message);
   }
+  const { obstacle } = seen.origin;
+  if (obstacle && volume.ownership === "new") return blocked(obstacle, undefined, []);
   if (progress && volume.ownership === "owned" && !volume.failing) {
-    return reported(
-      seen,
-      advancePrepare({ storage, attempt, progress, jobs, source, pods: seen.preparePods }, context),
-    );
+    // With no attempt, a Job that is under way is stopped and none is started.
+    const wanted = obstacle ? undefined : attempt;
+    const step = advancePrepare({ storage, attempt: wanted, progress, jobs, source, pods: seen.preparePods }, context);
+    if (obstacle) return blocked(obstacle, progress.state === "Pending" ? progress : step.progress, step.jobs);
+    const note = step.phase === "Pending" && driverNote(storage, volume.pvc);
+    return reported(seen, note ? { ...step, message: `${note} ${step.message}` } : step);
   }
   // Any other Job goes: its pod would fill whichever PVC came to have the name.
   const named = volume.failing ? [] : jobs.filter(({ metadata }) => metadata.uid === progress?.jobUid);
@@ -55,6 +60,13 @@ const untouched = (reason: PrepareReason, message: string): PreparePlan => ({
   jobs: [],
   status: { phase: "NotRequested", recoveryPhase: "None" },
   fact: prepared(reason, message),
+});
+
+const blocked = ({ phase, message }: Obstacle, progress: Progress | undefined, jobs: Job[]): PreparePlan => ({
+  progress,
+  jobs,
+  status: { phase, recoveryPhase: "None" },
+  fact: { type: "Prepared", holds: false, reason: `StoragePrepare${phase}`, message },
 });
 
 const succeeded = (progress: Progress): PreparePlan => ({

@@ -1,6 +1,6 @@
 import { VOLUME_GROUP } from "../../kube/security.ts";
 
-// Both scripts are constant text: the directories come as arguments.
+// Both scripts are constant text: the directories come as arguments. Not every busybox has `sync -f`.
 
 /**
  * `sh -c SHARE_SCRIPT share VOLUME`. The kubelet gave the volume to the group while it was empty, and never
@@ -10,7 +10,7 @@ import { VOLUME_GROUP } from "../../kube/security.ts";
 export const SHARE_SCRIPT = `chgrp -hR ${VOLUME_GROUP} "$1"
 chmod -R g+rwX "$1"
 find "$1" -type d -exec chmod g+s {} +
-sync -f "$1"`;
+sync -f "$1" 2>/dev/null || sync`;
 
 /**
  * `sh -c COPY_SCRIPT copy SOURCE VOLUME`. Files gather in a directory of our own, so that a new attempt can clear
@@ -29,4 +29,4 @@ for entry in "$stage"/* "$stage"/.[!.]* "$stage"/..?*; do
 done
 rmdir "$stage"
 chgrp ${VOLUME_GROUP} "$2" && chmod g+rwxs "$2" || true
-sync -f "$2"`;
+sync -f "$2" 2>/dev/null || sync`;

@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
 import type { GPUStorage } from "../../api/storage.ts";
+import { lastApplied } from "../../kube/echo.ts";
 import type { PersistentVolumeClaim, StorageClass } from "../../kube/objects.ts";
 import type { Parent } from "../../kube/protocol.ts";
 import { childMetadata, PROTECTED_LABEL, STORAGE_ANNOTATION } from "../labels.ts";
@@ -15,17 +16,25 @@ export interface PvcChanges {
   size?: string;
 }
 
-export function newPvc(storage: GPUStorage, classes: StorageClass[]): PersistentVolumeClaim {
-  const { size, accessMode, storageClassName, prepare, deletionProtection } = storage.spec;
-  const preferred = classes.find(({ metadata }) => metadata.name === PREFERRED_CLASS)?.metadata.name;
+/** Undefined leaves the choice to the cluster. */
+export const classNameFor = (storage: GPUStorage, classes: StorageClass[]): string | undefined =>
+  storage.spec.storageClassName ?? classes.find(({ metadata }) => metadata.name === PREFERRED_CLASS)?.metadata.name;
+
+export function newPvc(
+  storage: GPUStorage,
+  classes: StorageClass[],
+  origin?: PersistentVolumeClaim["spec"],
+): PersistentVolumeClaim {
+  const { size, accessMode, prepare, deletionProtection } = storage.spec;
   const marks = {
     progress: prepare && progressText({ state: "Pending" }),
     protection: deletionProtection ? "true" : undefined,
   };
   return pvcOf(storage, marks, {
     accessModes: [accessMode],
-    storageClassName: storageClassName ?? preferred,
+    storageClassName: classNameFor(storage, classes),
     resources: { requests: { storage: size } },
+    ...origin,
   });
 }
 
@@ -49,6 +58,8 @@ export function keptPvc(storage: Parent, pvc: PersistentVolumeClaim, changes: Pv
     accessModes: pvc.spec?.accessModes,
     storageClassName: pvc.spec?.storageClassName,
     resources: { requests: { storage: size } },
+    // Metacontroller would try to remove a source that we once asked for.
+    dataSource: lastApplied(pvc)?.spec?.dataSource,
   });
 }
 
