@@ -497,6 +497,8 @@ spec:
                   description: When the rest of the status last changed. It stands still while nothing happens.
                   type: string
                   format: date-time
+              default:
+                observedGeneration: -1
           required:
             - spec
           x-kubernetes-validations:

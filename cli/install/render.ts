@@ -1,4 +1,5 @@
 import { stringify } from "yaml";
+import { withAssignedIds } from "../../hooks/kube/assigned-ids.ts";
 import type { Container, Deployment, KubeObject, NetworkPolicy, PodSpec } from "../../hooks/kube/objects.ts";
 import { defaultSettings } from "../../hooks/kube/settings.ts";
 import { packagePath } from "../package-path.ts";
@@ -14,6 +15,7 @@ export interface InstallOptions {
   /** Where the hooks answer, with no slash at the end. Nothing is then installed to run them. */
   hooksUrl?: string;
   stockNamespace?: string;
+  podIds?: string;
   /** Only Metacontroller's pods in this namespace may call the hooks. */
   metacontrollerNamespace?: string;
   prometheusUrl?: string;
@@ -42,7 +44,8 @@ export function installObjects(options: InstallOptions = {}): KubeObject[] {
   if (options.hooksUrl) return withHooksAt(objects, options.hooksUrl);
   if (options.metacontrollerNamespace) admitFrom(objects, options.metacontrollerNamespace);
   const generated = generators.map((generate) => generate());
-  return withHookPods(objects, generated, options);
+  const all = withHookPods(objects, generated, options);
+  return options.podIds === "assigned" ? all.map(withAssignedIds) : all;
 }
 
 // kubectl reads YAML 1.1, in which an unquoted `on` or `no` is a boolean.

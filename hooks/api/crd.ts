@@ -38,7 +38,8 @@ export function crdSchemaOf(definition: Definition): JsonSchema {
       kind: { type: "string", description: "The kind of this object." },
       ...written.properties,
       metadata: { type: "object", properties: { name: { type: "string" } } },
-      status: statusSchemaOf(definition),
+      // Without an observed generation, kstatus takes an object that has no status yet for current.
+      status: { ...statusSchemaOf(definition), default: { observedGeneration: -1 } },
     },
   };
 }

@@ -1,3 +1,4 @@
+import { withAssignedIds } from "./assigned-ids.ts";
 import type { HookContext, Hooks, Parent, RelatedRule, SyncRequest } from "./protocol.ts";
 import type { Settings } from "./settings.ts";
 import { type Answer, respond } from "./status.ts";
@@ -10,10 +11,16 @@ interface Kind<Parsed> {
   relatedRules: (parent: Parent, settings: Settings) => RelatedRule[];
 }
 
+const withIds = (answer: Answer<object>, { podIds }: Settings): Answer<object> =>
+  podIds === "assigned"
+    ? { ...answer, children: answer.children.map((child) => child && withAssignedIds(child)) }
+    : answer;
+
 export const hooksFor = <Parsed>({ parse, answer, keepChildren, relatedRules }: Kind<Parsed>): Hooks => ({
   sync(request, context) {
     const parsed = parse(request.parent);
-    if (parsed.ok) return respond(request, answer(parsed.value, request, context), context.now);
+    if (parsed.ok)
+      return respond(request, withIds(answer(parsed.value, request, context), context.settings), context.now);
     const kept = keepChildren(request, context);
     const facts = [{ type: "Ready", holds: false, reason: "InvalidSpec", message: parsed.message }];
     return respond(request, { ...kept, fields: { phase: "Failed", ...kept.fields }, facts }, context.now);

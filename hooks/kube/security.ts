@@ -30,7 +30,16 @@ export const runAs = (user: number): SecurityContext => ({
 });
 
 /** What package managers and entrypoints that drop root need; `baseline` allows all of them. */
-const ROOT_CAPABILITIES = ["CHOWN", "DAC_OVERRIDE", "FOWNER", "FSETID", "KILL", "NET_BIND_SERVICE", "SETGID", "SETUID"];
+export const ROOT_CAPABILITIES = [
+  "CHOWN",
+  "DAC_OVERRIDE",
+  "FOWNER",
+  "FSETID",
+  "KILL",
+  "NET_BIND_SERVICE",
+  "SETGID",
+  "SETUID",
+];
 
 /** For a user's image, which may run as root. Meets `baseline`, or `restricted` with a user other than root. */
 export const userImageSecurity = (user?: number): SecurityContext =>

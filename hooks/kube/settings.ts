@@ -6,6 +6,8 @@ export interface Settings {
   grantTimeoutSeconds: number;
   /** How long a handoff waits for a guard that policy may have refused. */
   guardWaitSeconds: number;
+  /** `assigned` leaves user and group ids to admission, as OpenShift needs. Default: `fixed`. */
+  podIds?: "fixed" | "assigned";
   /** Runs guards, copies, and workloads that name no image. */
   busyboxImage: string;
   accessorImage: string;
@@ -22,10 +24,10 @@ export const defaultSettings: Settings = {
   stockNamespace: "runtime-stock",
   grantTimeoutSeconds: 60,
   guardWaitSeconds: 5,
-  busyboxImage: "busybox:1.36",
-  accessorImage: "sigoden/dufs:v0.46.0",
-  sshImage: "linuxserver/openssh-server:10.2_p1-r0-ls229",
-  frpcImage: "fatedier/frpc:v0.70.1",
+  busyboxImage: "docker.io/library/busybox:1.37",
+  accessorImage: "docker.io/sigoden/dufs:v0.46.0",
+  sshImage: "docker.io/linuxserver/openssh-server:10.2_p1-r0-ls229",
+  frpcImage: "docker.io/fatedier/frpc:v0.70.1",
 };
 
 /** The step in which a slow handoff is checked on. */

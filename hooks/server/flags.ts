@@ -50,7 +50,7 @@ export const address = matching(
   /^([a-z0-9][-a-z0-9.]*|([0-9a-f]*:){2}[0-9a-f:.]*)$/i,
   "a host name or an IP address, with no scheme or port",
 );
-const image = matching(/^[a-z0-9][\w.:/@-]*$/i, "an image reference, such as busybox:1.36");
+const image = matching(/^[a-z0-9][\w.:/@-]*$/i, "an image reference, such as busybox:1.37");
 
 export const baseUrl =
   (example: string) =>
@@ -84,6 +84,11 @@ const SETTING_FLAGS: FlagTable<Settings> = {
     value: "n",
     help: "how long a handoff waits for a guard pod that policy may have refused",
     parse: wholeNumber(0, 3600),
+  },
+  podIds: {
+    value: "fixed|assigned",
+    help: 'assigned leaves user and group ids to admission, as OpenShift needs (default: "fixed")',
+    parse: (text) => matching(/^(fixed|assigned)$/, "fixed or assigned")(text) as Settings["podIds"],
   },
   busyboxImage: { value: "ref", help: "runs guards, copies, and workloads that name no image", parse: image },
   accessorImage: { value: "ref", help: "a storage's file browser (dufs)", parse: image },

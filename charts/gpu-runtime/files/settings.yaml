@@ -5,18 +5,20 @@ grantTimeoutSeconds:
   variable: GPU_RUNTIME_GRANT_TIMEOUT_SECONDS
 guardWaitSeconds:
   variable: GPU_RUNTIME_GUARD_WAIT_SECONDS
+podIds:
+  variable: GPU_RUNTIME_POD_IDS
 busyboxImage:
   variable: GPU_RUNTIME_BUSYBOX_IMAGE
-  image: busybox:1.36
+  image: docker.io/library/busybox:1.37
 accessorImage:
   variable: GPU_RUNTIME_ACCESSOR_IMAGE
-  image: sigoden/dufs:v0.46.0
+  image: docker.io/sigoden/dufs:v0.46.0
 sshImage:
   variable: GPU_RUNTIME_SSH_IMAGE
-  image: linuxserver/openssh-server:10.2_p1-r0-ls229
+  image: docker.io/linuxserver/openssh-server:10.2_p1-r0-ls229
 frpcImage:
   variable: GPU_RUNTIME_FRPC_IMAGE
-  image: fatedier/frpc:v0.70.1
+  image: docker.io/fatedier/frpc:v0.70.1
 sshServerAddr:
   variable: GPU_RUNTIME_SSH_SERVER_ADDR
 sshConnectHost:

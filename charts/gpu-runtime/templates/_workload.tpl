@@ -10,6 +10,9 @@
   {{- with $values.resources }}{{ $_ := set $container "resources" . }}{{ end }}
   {{- with $values.podAnnotations }}{{ $_ := set $spec.template.metadata "annotations" . }}{{ end }}
   {{- with $install.Values.imagePullSecrets }}{{ $_ := set $pod "imagePullSecrets" . }}{{ end }}
+  {{- if eq $install.Values.settings.podIds "assigned" }}
+    {{- $_ := set $pod "securityContext" (omit $pod.securityContext "runAsUser" "runAsGroup" "fsGroup") }}
+  {{- end }}
   {{- $_ := mergeOverwrite $pod (pick $values "nodeSelector" "tolerations" "affinity" "priorityClassName") }}
 {{- end }}
 

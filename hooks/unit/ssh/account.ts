@@ -10,10 +10,13 @@ import { keysName, SERVER_CONTAINER } from "./names.ts";
 const DEFAULT_USER = 1000;
 
 /** The files of the ConfigMap that replace the image's own in /etc. Running pods mount these names. */
-export const ETC_FILES = ["passwd", "group", "motd"] as const;
+const ETC_FILES = ["passwd", "group", "motd"] as const;
 
 /** The session is the workload's user, where the unit names one, so that each can change the other's files. */
 export const sessionUser = (unit: GPUUnit): number => unit.spec.runAsUser ?? DEFAULT_USER;
+
+/** Only root can read /etc/shadow, and an sshd that finds `root:!:` there takes the account for locked. */
+export const etcFilesOf = (unit: GPUUnit): string[] => [...ETC_FILES, ...(sessionUser(unit) === 0 ? ["shadow"] : [])];
 
 export const homeOf = (ssh: SshSpec): string => `/home/${ssh.username}`;
 
@@ -34,6 +37,7 @@ export function keysConfigMap(unit: GPUUnit, ssh: SshSpec): ConfigMap {
         "root:x:0:0::/root:/bin/false",
         `sshd:x:${UNPRIVILEGED_USER}:${UNPRIVILEGED_USER}::/:/bin/false`,
       ),
+      ...(sessionUser(unit) === 0 && { shadow: lines(`${ssh.username}:*:::::::`) }),
       // Without the group tty, sshd tries to give each terminal to another group, and fails.
       group: lines("root:x:0:", "tty:x:5:", `storage:x:${VOLUME_GROUP}:`),
       motd: lines(

@@ -4,7 +4,7 @@ import type { Container, SecurityContext, VolumeMount } from "../../kube/objects
 import { GPUS_OFF, runAs, userImageSecurity, VOLUME_GROUP } from "../../kube/security.ts";
 import type { Settings } from "../../kube/settings.ts";
 import { SSH_SERVER_RESOURCES } from "../../kube/sidecars.ts";
-import { ETC_FILES, homeOf, sessionUser } from "./account.ts";
+import { etcFilesOf, homeOf, sessionUser } from "./account.ts";
 import { PRIVATE_KEY_FILE } from "./host-key.ts";
 import { hostKeyName, keysName, SERVER_CONTAINER, SIDECAR_ROOT } from "./names.ts";
 import { runMount, runVolume, SECRET_COPY, type Sidecar, SUPERVISOR } from "./supervisor.ts";
@@ -74,7 +74,12 @@ export function sshServer(unit: GPUUnit, ssh: SshSpec, settings: Settings, mount
     volumeMounts: [
       ...mounts,
       ...scratch,
-      ...ETC_FILES.map((file) => ({ name: "ssh-keys", mountPath: `/etc/${file}`, subPath: file, readOnly: true })),
+      ...etcFilesOf(unit).map((file) => ({
+        name: "ssh-keys",
+        mountPath: `/etc/${file}`,
+        subPath: file,
+        readOnly: true,
+      })),
       { name: "ssh-keys", mountPath: KEYS_DIRECTORY, readOnly: true },
       { name: "ssh-host-key", mountPath: HOST_KEY_DIRECTORY, readOnly: true },
       runMount("ssh-server-run"),

@@ -57,10 +57,10 @@ export function valuesTests(cluster: Cluster) {
       },
     ],
     [
-      "--node-image=node:24 --prometheus-url=https://metrics --usage-query=a{b='<&>'}[$window]",
+      "--pod-ids=assigned --node-image=node:24 --prometheus-url=https://metrics --usage-query=a{b='<&>'}[$window]",
       {
         hooks: { nodeImage: "node:24" },
-        settings: { prometheusUrl: "https://metrics", usageQuery: "a{b='<&>'}[$window]" },
+        settings: { podIds: "assigned", prometheusUrl: "https://metrics", usageQuery: "a{b='<&>'}[$window]" },
       },
     ],
     [
@@ -171,6 +171,7 @@ export function valuesTests(cluster: Cluster) {
     [{ settings: { sshServer: "a" } }, /settings.*'sshServer' not allowed/],
     [{ settings: { grantTimeoutSeconds: 0 } }, /settings\/grantTimeoutSeconds.*want 1/],
     [{ settings: { sshServerAddr: "https://frps:7000" } }, /settings\/sshServerAddr/],
+    [{ settings: { podIds: "openshift" } }, /settings\/podIds.*assigned/],
     [{ settings: { stockNamespace: "Stock" } }, /settings\/stockNamespace/],
     [{ settings: { prometheusTokenFile: "/etc/prometheus/token" } }, /needs settings.prometheusUrl/],
     [{ hooks: { replicas: "two" } }, /hooks\/replicas/],

@@ -7,6 +7,7 @@ import { attempt, run } from "../process.ts";
 export interface Image {
   /** As a pod names it, with a tag. */
   name: string;
+  otherNames?: string[];
   /** Adds busybox and its applets. Default true. */
   shell?: boolean;
   /** From a path in the image to a program on this machine. The libraries that it links come along. */
@@ -77,7 +78,9 @@ export async function packImage(image: Image, folder: string): Promise<string> {
     },
     rootfs: { type: "layers", diff_ids: [`sha256:${hash.digest("hex")}`] },
   };
-  const manifest = [{ Config: "config.json", RepoTags: [image.name], Layers: ["layer.tar"] }];
+  const manifest = [
+    { Config: "config.json", RepoTags: [image.name, ...(image.otherNames ?? [])], Layers: ["layer.tar"] },
+  ];
   writeFileSync(join(folder, "config.json"), JSON.stringify(config));
   writeFileSync(join(folder, "manifest.json"), JSON.stringify(manifest));
   await run(["tar", "-cf", "image.tar", "manifest.json", "config.json", "layer.tar"], { cwd: folder });

@@ -10,6 +10,7 @@ export const SANDBOX_IMAGE: Image = {
 
 export const BUSYBOX_IMAGE: Image = {
   name: defaultSettings.busyboxImage,
+  otherNames: ["busybox:1.36"],
   command: ["sh"],
   files: {
     "etc/passwd": "root:x:0:0:root:/root:/bin/sh\nnobody:x:65534:65534:nobody:/home:/bin/false\n",
