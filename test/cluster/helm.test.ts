@@ -1,10 +1,13 @@
+import { mkdirSync, writeFileSync } from "node:fs";
 import { beforeAll, describe, expect, it } from "vitest";
 import { packagePath } from "../../cli/package-path.ts";
-import { aUnit } from "../fixtures.ts";
+import { anOnDemandUnit, aUnit } from "../fixtures.ts";
 import { goTool } from "../harness/go-tools.ts";
 import { documentedHelm } from "../harness/helm.ts";
 import { describeCluster } from "../harness/index.ts";
 import { metacontrollerDaemon } from "../harness/metacontroller.ts";
+import { run } from "../harness/process.ts";
+import { releaseTests } from "./helm/release.ts";
 import { addResidents, expectUndisturbedBy, residents } from "./helm/residents.ts";
 import { valuesTests } from "./helm/values.ts";
 import { nodesNamed, podOf } from "./stock/scene.ts";
@@ -17,6 +20,7 @@ beforeAll(() => goTool("helm").then(() => {}), 1_800_000);
 // Simulated nodes run no containers, so the hooks and Metacontroller are processes, under the chart's own account.
 describeCluster("the Helm chart", { install: "none", nodes, programs: ["metacontroller"] }, (cluster) => {
   describe("as a template", () => valuesTests(cluster));
+  describe("in the release workflow", () => releaseTests(cluster));
 
   const values = (metacontroller = {}, others = {}) => ({
     hooks: { url: cluster.hooksUrl },
@@ -64,6 +68,22 @@ describeCluster("the Helm chart", { install: "none", nodes, programs: ["metacont
       await documentedHelm(cluster, "install", values());
       await cluster.metacontroller.start();
     });
+  });
+
+  // Helm waits with kstatus, as Flux does.
+  it("makes a wait for a new unit last until the unit runs", async () => {
+    const chart = cluster.host.path("unit-chart");
+    mkdirSync(`${chart}/templates`, { recursive: true });
+    writeFileSync(`${chart}/Chart.yaml`, JSON.stringify({ apiVersion: "v2", name: "unit", version: "1.0.0" }));
+    writeFileSync(`${chart}/templates/unit.yaml`, JSON.stringify(anOnDemandUnit("awaited", { gpu: 0 })));
+    const command = [await goTool("helm"), "upgrade", "--install", "unit", chart, "--wait"];
+    const env = { KUBECONFIG: cluster.kubeconfig, KUBECACHEDIR: cluster.host.path("kubectl") };
+
+    await cluster.metacontroller.stop();
+    await expect(run([...command, "--timeout=8s"], { env })).rejects.toThrow(/awaited.*InProgress/s);
+    await cluster.metacontroller.start();
+    await run(command, { env });
+    expect((await cluster.get("GPUUnit", "awaited")).status.phase).toBe("Ready");
   });
 
   it("admits the writes of a Metacontroller in a namespace of another name", async () => {
