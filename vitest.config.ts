@@ -3,7 +3,7 @@ import { defineConfig } from "vitest/config";
 export default defineConfig({
   test: {
     include: ["test/**/*.test.ts"],
-    exclude: ["test/cluster/**"],
+    exclude: ["test/cluster/**", "test/integrations/**"],
     testTimeout: 60_000,
     hookTimeout: 60_000,
     isolate: false,

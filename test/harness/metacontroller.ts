@@ -15,7 +15,7 @@ const shipped = (path: string, root = packagePath()): Json[] =>
   objectsIn(readFileSync(join(root, "manifests", path), "utf8"));
 
 /** Just enough for the API server to store the kind. Metacontroller does its own reading. */
-function schemalessDefinition(kind: string, scope: string): Json {
+export function schemalessDefinition(kind: string, scope: string): Json {
   const plural = `${kind.toLowerCase()}s`;
   const schema = { openAPIV3Schema: { type: "object", "x-kubernetes-preserve-unknown-fields": true } };
   return {

@@ -17,7 +17,7 @@ async function repositoryFiles() {
 
 export async function copyRepository(target: string) {
   const files = await repositoryFiles();
-  for (const file of files) cpSync(packagePath(file), join(target, file));
+  for (const file of files) cpSync(packagePath(file), join(target, file), { verbatimSymlinks: true });
   return files;
 }
 
