@@ -6,10 +6,17 @@ import type { Cluster } from "../../harness/cluster.ts";
 import type { Json } from "../../harness/connection.ts";
 import { conditionOf } from "../../harness/index.ts";
 import type { Behaviour } from "../../harness/kubelets.ts";
+import { untilCounts } from "../stock/scene.ts";
+
+/** Short, so that a test can outwait it. */
+export const GRANT_TIMEOUT_SECONDS = 10;
 
 export const refusedBy = (policy: string) => new RegExp(`ValidatingAdmissionPolicy 'gpu-runtime-${policy}'`);
 
-/** A tenant's namespace with a pool of one slot. Units are written by the tenant, and default to the name `work`. */
+/**
+ * A tenant's namespace with a pool of one slot, on a node of the same name that has no other GPUs.
+ * Units are written by the tenant, and default to the name `work`.
+ */
 export class Scene {
   tenant!: Client;
   /** Every pod that a unit has had here, as last seen, oldest first. */
@@ -25,7 +32,9 @@ export class Scene {
     const labels = { "runtime.lokiwager.io/tenant": "true", "pod-security.kubernetes.io/enforce": "baseline" };
     await cluster.namespace(namespace, labels);
     await cluster.watch("Pod", { namespace, labels: LABEL.unit }, (pod) => scene.history.set(pod.metadata.uid, pod));
-    await cluster.apply(aPool("stock", { namespace, memory: "8Gi", ...slot }));
+    await cluster.nodes.add(namespace, { gpus: slot.gpu });
+    const nodeSelector = { "kubernetes.io/hostname": namespace };
+    await cluster.apply(aPool("stock", { namespace, memory: "8Gi", nodeSelector, ...slot }));
     scene.tenant = await cluster.tenant(namespace);
     return scene;
   }
@@ -44,12 +53,30 @@ export class Scene {
 
   restart = () => this.kubectl("annotate", "--overwrite", "gpuunit/work", `${ANNOTATION.restartedAt}=${Date.now()}`);
 
+  /** Makes it a namespace like any other, without Pod Security or the policies for tenants. */
+  unlabel = () => this.cluster.patch("Namespace", this.namespace, { metadata: { labels: null } });
+
   unit = (name?: string) => this.cluster.get("GPUUnit", this.ref(name));
 
   until = (reason: string, name?: string) => this.cluster.untilReason("GPUUnit", this.ref(name), reason);
 
   untilSays = (text: string, name?: string) =>
     this.cluster.untilObject("GPUUnit", this.ref(name), (unit) => conditionOf(unit)?.message.includes(text));
+
+  untilPool = (counts: Record<string, number>) => untilCounts(this.cluster, this.ref("stock"), counts);
+
+  /** Has Metacontroller sync the unit several times, so that whatever it was about to do is done. */
+  async resync(): Promise<void> {
+    for (const turn of [1, 2, 3]) {
+      const audit = this.cluster.audit();
+      await this.cluster.patch("GPUUnit", this.ref(), {
+        metadata: { annotations: { resync: `${Date.now()}.${turn}` } },
+      });
+      await this.cluster.until(`a sync of ${this.ref()}`, () =>
+        audit.calls().some(({ resource, ref }) => resource === "gpuunits" && ref === this.ref()),
+      );
+    }
+  }
 
   /** Applies the unit, and returns its pod once it is Ready. */
   async start(fields: Json = {}, name = "work"): Promise<Json> {
