@@ -132,7 +132,7 @@ export function fieldTests(cluster: Cluster) {
   it.each(["Always", "OnFailure"])("all reach a pod from stock whose restartPolicy is %s", async (restartPolicy) => {
     const scene = await furnished(cluster, `fields-${restartPolicy.toLowerCase()}`);
     scene.pods({ hold: "finish" });
-    const pod = await scene.start({ ...EVERYTHING, restartPolicy, requests: undefined });
+    const pod = await scene.start({ ...EVERYTHING, restartPolicy, affinity: undefined });
     expectEverythingOn(pod);
     expect(pod.spec.nodeName).toBe(scene.namespace);
     expect(pod.spec.containers[0].resources.requests["ephemeral-storage"]).toBe("1Gi");

@@ -15,7 +15,10 @@ const initContainers = [
 ];
 
 export function isolationTests(cluster: Cluster) {
-  it.each(["Always", "Never"])("gains no capability that Pod Security forbids (restartPolicy %s)", async (policy) => {
+  it.each([
+    ["Always", "violates PodSecurity"],
+    ["Never", "A quota or a policy may refuse it"],
+  ])("gains no capability that Pod Security forbids (restartPolicy %s)", async (policy, message) => {
     const scene = await Scene.open(cluster, `privilege-${policy.toLowerCase()}`);
     const adding = (name: string) => ({
       restartPolicy: policy,
@@ -23,7 +26,7 @@ export function isolationTests(cluster: Cluster) {
     });
     await expect(scene.apply(adding("SYS_ADMIN"))).rejects.toThrow("could reach the node's devices");
     await scene.apply(adding("SYS_PTRACE"));
-    await scene.untilSays("violates PodSecurity");
+    await scene.untilSays(message);
     expect(scene.podsEver()).toEqual([]);
     await scene.kubectl("delete", "gpuunit/work");
   });
@@ -66,8 +69,8 @@ export function isolationTests(cluster: Cluster) {
     expect(spec.containers[0].resources.requests).toMatchObject({ cpu: "3", memory: "7Gi" });
 
     await scene.edit({ affinity, image: "moved:1" });
+    await scene.untilSays("affinity");
     await scene.resync();
-    await scene.pod();
     expect(scene.podsEver().filter(({ spec }) => spec.nodeName === "shared")).toEqual([]);
   });
 
