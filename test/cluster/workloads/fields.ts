@@ -1,4 +1,6 @@
+import { readFileSync } from "node:fs";
 import { expect, it } from "vitest";
+import { packagePath } from "../../../cli/package-path.ts";
 import { EVERY_POD_FIELD } from "../../api/accepted-workloads.ts";
 import { aStorage } from "../../fixtures.ts";
 import type { Cluster } from "../../harness/cluster.ts";
@@ -172,12 +174,19 @@ export function fieldTests(cluster: Cluster) {
     expect([without.spec.serviceAccountName, mountsToken(without)]).toEqual(["default", false]);
   });
 
-  it("let a user's own Service find the pod, of a run too", async () => {
-    const scene = await Scene.open(cluster, "service");
-    scene.pods({ hold: "finish" });
-    const spec = { selector: { "runtime.lokiwager.io/unit": "work" }, ports: [{ port: 80, targetPort: "http" }] };
-    await scene.create("Service", "chat", { spec });
-    const pod = await scene.start({ restartPolicy: "Never", template: { ports: [{ name: "http", port: 8000 }] } });
+  it("work as the manual shows them, with a Service of the user's own", async () => {
+    const scene = await Scene.open(cluster, "manual");
+    for (const name of ["model-cache", "work"]) await scene.tenant.apply(aStorage(name, { namespace: "manual" }));
+    await scene.create("ServiceAccount", "bucket-reader");
+    await scene.create("Secret", "hub-token");
+    await scene.create("ConfigMap", "server");
+    const blocks = ["docs/runs.md", "docs/gpuunit.md"]
+      .flatMap((page) => [...readFileSync(packagePath(page), "utf8").matchAll(/```yaml\n(.*?)```/gs)])
+      .map(([, yaml]) => yaml.replaceAll("runtime-instance", "manual"));
+    await scene.tenant.apply(...blocks.filter((yaml) => !yaml.includes("name: demo")));
+
+    await scene.until("Completed", "fine-tune");
+    const pod = await scene.pod("chat");
     const slice = await cluster.until("the Service to have the pod", async () => {
       const slices = await cluster.list("EndpointSlice", { labels: "kubernetes.io/service-name=chat" });
       return slices.find(({ endpoints }) => endpoints?.[0]?.conditions.ready);
