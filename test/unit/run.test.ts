@@ -140,6 +140,22 @@ describe("a run", () => {
     expect(cluster.unit("run")).toMatchObject({ reason: "Completed", run: { attempts: 1 } });
   });
 
+  it("gives its slot to the next unit while its pod is refused, and says why", () => {
+    const cluster = clusterWith(aPool("p"));
+    cluster.refuse(({ kind, metadata }) => (kind === "Pod" && metadata.labels?.[LABEL.unit] === "run" ? "no" : undefined));
+    cluster.apply(aUnit("run", { restartPolicy: "Never" })).apply(aUnit("next"));
+    expect(cluster.advance(20).unit("run").message).toContain("A quota or a policy may refuse it");
+    expect(cluster.advance(600).unit("next").ready).toBe(true);
+  });
+
+  it("leaves a slot whose GPU another pod has taken", () => {
+    const { cluster } = clusterRunning("hangs", { backoffLimit: 1 });
+    const rival = aRival("rival");
+    rival.spec.nodeName = cluster.unit("run").nodeName;
+    failOnce(cluster.pause("jobs")).apply(rival).resume().setPods(RUN, "runs");
+    expect(cluster.advance(600).unit("run")).toMatchObject({ reason: "Completed", run: { attempts: 2 } });
+  });
+
   it("fails with the exit code of an init container", () => {
     const initContainers = [{ name: "fetch", image: "fetch:1" }];
     const { cluster } = clusterRunning({ exitCode: 7, container: "fetch" }, { initContainers });

@@ -1,7 +1,8 @@
 import { describe, expect, it } from "vitest";
 import { EMPTY_FIELDS } from "../api/accepted-workloads.ts";
-import { anOnDemandUnit, aPool, aStorage, aUnit, clusterWith, TENANT } from "../fixtures.ts";
+import { aNode, anOnDemandUnit, aPool, aStorage, aUnit, clusterWith, TENANT } from "../fixtures.ts";
 
+const NODE = aNode("node", { gpus: 2, resources: { "ephemeral-storage": "1Ti" } });
 const U = { unit: "u" };
 const podOf = (fields, ...others) => clusterWith(...others, anOnDemandUnit("u", fields)).pod(U);
 const envOf = ({ env }) => Object.fromEntries(env.map(({ name, value }) => [name, value]));
@@ -21,6 +22,7 @@ describe("a unit's pod", () => {
   it.each([
     ["for the image's user", {}, undefined],
     ["for root", { runAsUser: 0 }, undefined],
+    ["that a storage is mounted in", { runAsUser: 1, storageMounts: [{ name: "data", mountPath: "/home/jovyan/work" }] }, "/home/jovyan"],
     ["that envs sets", { runAsUser: 1, template: { envs: [{ name: "HOME", value: "/mine" }] } }, "/mine"],
     ["that envFrom sets", { runAsUser: 1, template: { envFrom: [{ configMapRef: { name: "env" } }] } }, undefined],
   ])("keeps the HOME %s", (_whose, fields, home) => {
@@ -30,7 +32,7 @@ describe("a unit's pod", () => {
       metadata: { name: "env", namespace: TENANT },
       data: { HOME: "/" },
     };
-    expect(envOf(podOf(fields, env).spec.containers[0]).HOME).toBe(home);
+    expect(envOf(podOf(fields, env, aStorage("data")).spec.containers[0]).HOME).toBe(home);
   });
 
   it("adds capabilities to root's, and drops those that the unit names", () => {
@@ -67,7 +69,7 @@ describe("a unit's pod", () => {
     ["initContainers", { initContainers: [{ name: "a", image: "a", resources: { limits: { memory: "17Gi" } } }] }],
     ["ephemeralStorage", { ephemeralStorage: "2Gi" }],
   ])("takes no slot that is too small for its %s: %j", (field, fields) => {
-    const cluster = clusterWith(aPool("p", { ephemeralStorage: "1Gi" }), aUnit("u", fields));
+    const cluster = clusterWith(NODE, aPool("p", { ephemeralStorage: "1Gi" }), aUnit("u", fields));
     expect(cluster.unit("u")).toMatchObject({
       reason: "NoSlotFits",
       message: expect.stringContaining(`spec.${field}`),
@@ -84,7 +86,7 @@ describe.each([
   const volumeMounts = ["a", "b"].map((name) => ({ name, mountPath: `/${name}` }));
 
   function replacesPod(before, after) {
-    const cluster = clusterWith(aPool("p"), unitOf("u", before));
+    const cluster = clusterWith(NODE, aPool("p"), unitOf("u", before));
     const { uid } = cluster.pod(U).metadata;
     expect(cluster.apply(unitOf("u", after)).advance(30).unit("u").ready).toBe(true);
     expect(cluster.resync()).toEqual([]);

@@ -96,7 +96,7 @@ function expectEverythingOn({ metadata, spec }: Json) {
       args: ["", "a"],
       env: expect.arrayContaining([expect.objectContaining({ name: "POD" })]),
       volumeMounts: expect.arrayContaining([...storageMounts, { name: "scratch", mountPath: "/scratch" }]),
-      resources: { requests: { cpu: "500m", memory: "1Gi" }, limits: { "ephemeral-storage": "1536Mi" } },
+      resources: { requests: { cpu: "500m" }, limits: { "ephemeral-storage": "1536Mi" } },
     },
     { name: "proxy", restartPolicy: "Always", startupProbe: { exec: { command: ["true"] } } },
   ]);
@@ -134,7 +134,7 @@ export function fieldTests(cluster: Cluster) {
   it.each(["Always", "OnFailure"])("all reach a pod from stock whose restartPolicy is %s", async (restartPolicy) => {
     const scene = await furnished(cluster, `fields-${restartPolicy.toLowerCase()}`);
     scene.pods({ hold: "finish" });
-    const pod = await scene.start({ ...EVERYTHING, restartPolicy, affinity: undefined });
+    const pod = await scene.start({ ...EVERYTHING, restartPolicy, affinity: undefined, requests: undefined });
     expectEverythingOn(pod);
     expect(pod.spec.nodeName).toBe(scene.namespace);
     expect(pod.spec.containers[0].resources.requests["ephemeral-storage"]).toBe("1Gi");

@@ -42,7 +42,7 @@ export function runTests(cluster: Cluster) {
 
   it("uses no retry for a drain", async () => {
     const { scene, finish, first } = await underWay("drain");
-    await cluster.kubectl(["drain", "drain", "--pod-selector=runtime.lokiwager.io/unit=work"]);
+    await cluster.kubectl(["drain", "drain", "--delete-emptydir-data", "--pod-selector=runtime.lokiwager.io/unit=work"]);
     await cluster.kubectl(["uncordon", "drain"]);
     await scene.pod("work", first);
     finish();
@@ -59,7 +59,7 @@ export function runTests(cluster: Cluster) {
 
   it("has not finished when a drained pod saves its work and exits with 0", async () => {
     const { scene, first } = await underWay("drain-clean");
-    const stop = scene.pods({ hold: "stop" }, first);
+    const stop = scene.holdStop(first);
     scene.pods({ stopsCleanly: true });
     const { namespace, name } = first.metadata;
     const eviction = { apiVersion: "policy/v1", kind: "Eviction", metadata: { name } };

@@ -103,4 +103,8 @@ export class Scene {
     const match = { namespace: this.namespace, name: pod?.metadata.name, labels: { [LABEL.unit]: "work" } };
     return this.cluster.kubelets.on(match, behaviour);
   }
+
+  /** Once it is told to stop, the pod stays Terminating until the result is called. */
+  holdStop = ({ metadata: { uid } }: Json) =>
+    this.cluster.kubelets.on(({ metadata }) => metadata.uid === uid && metadata.deletionTimestamp, { hold: "stop" });
 }

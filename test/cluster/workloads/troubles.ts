@@ -108,7 +108,7 @@ export function troubleTests(cluster: Cluster) {
     const first = await scene.start({ restartPolicy: policy, terminationGracePeriodSeconds: 600 });
     await scene.apply({}, "next");
     await scene.untilPool({ waiting: 1 });
-    const stop = scene.pods({ hold: "stop" }, first);
+    const stop = scene.holdStop(first);
     await scene.edit({ image: "trainer:2" });
     await cluster.until("the pod to be told to stop", () => scene.podsEver()[0].metadata.deletionTimestamp);
     expect(scene.podsEver()[0].metadata.deletionGracePeriodSeconds).toBe(600);
