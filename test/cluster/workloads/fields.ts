@@ -30,7 +30,7 @@ const namesOf = (items: Json[]) => items.map(({ name }) => name);
 
 /** A namespace that has all that `EVERYTHING` refers to. */
 async function furnished(cluster: Cluster, namespace: string) {
-  const scene = await Scene.open(cluster, namespace, { cpu: 4, ephemeralStorage: "1Gi" });
+  const scene = await Scene.open(cluster, namespace, { cpu: 4, ephemeralStorage: "2Gi" });
   await scene.unlabel();
   await scene.create("ConfigMap", "run", { data: { "run.yaml": "" } });
   await scene.create("Secret", "token");
@@ -137,7 +137,7 @@ export function fieldTests(cluster: Cluster) {
     const pod = await scene.start({ ...EVERYTHING, restartPolicy, affinity: undefined, requests: undefined });
     expectEverythingOn(pod);
     expect(pod.spec.nodeName).toBe(scene.namespace);
-    expect(pod.spec.containers[0].resources.requests["ephemeral-storage"]).toBe("1Gi");
+    expect(pod.spec.containers[0].resources.requests["ephemeral-storage"]).toBe("2Gi");
   });
 
   it("keep their order when init containers, or the variables of one, are reordered", async () => {
