@@ -46,7 +46,7 @@ describe("what a unit refers to", () => {
   it.each(["data", "binaryData"])("needs the keys that a volume lists, which may be in %s", (field) => {
     const cluster = clusterWith(an("ConfigMap", name), anOnDemandUnit("u", volume({ configMap: { name, items } })));
     expect(cluster.unit("u").message).toContain("ConfigMap it has no key run.yaml");
-    expect(cluster.apply(an("ConfigMap", name, { [field]: { "run.yaml": "" } })).unit("u").ready).toBe(true);
+    expect(cluster.apply(an("ConfigMap", name, { [field]: { "run.yaml": "AA==" } })).unit("u").ready).toBe(true);
   });
 
   it("can change or go without disturbing the pod, and is named once a new pod needs it", () => {

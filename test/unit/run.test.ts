@@ -103,7 +103,7 @@ describe.each([
     const { cluster, started } = clusterRunning("hangs", { terminationGracePeriodSeconds: 900 }, unitOf);
     restart(cluster.lingerPods(RUN, 800)).apply(aUnit("next", { mounts: ["data"] }), aRival("rival"));
     expect([cluster.advance(790).unit("next").reason, started.size]).toEqual(["StorageInUse", 1]);
-    expect([cluster.advance(60).unit("next").reason, started.size]).toEqual(["StorageInUse", 2]);
+    expect([cluster.advance(20).unit("next").reason, started.size]).toEqual(["StorageInUse", 2]);
   });
 
   it("waits out a quota without failing", () => {
