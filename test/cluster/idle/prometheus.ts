@@ -17,13 +17,13 @@ export function dcgmLine(
   return `${metric}{${pairs.join()}} ${value}`;
 }
 
-async function serveOn(port: number, handler) {
+export async function serveOn(port: number, handler) {
   const server = createServer(handler).listen(port, "127.0.0.1");
   await once(server, "listening");
   return () => server.close().closeAllConnections();
 }
 
-/** A real Prometheus that scrapes `lines(job)` twice a second, with honorLabels and without. */
+/** A real Prometheus that scrapes `lines(job)` every second, with honorLabels and without. */
 export async function startPrometheus(host: Host, lines: (job: "honored" | "renamed") => string[]) {
   const [port, exporterPort] = [await host.port(), await host.port()];
   const closeExporter = await serveOn(exporterPort, (request, response) => {
@@ -38,7 +38,7 @@ export async function startPrometheus(host: Host, lines: (job: "honored" | "rena
     honor_labels: job === "honored",
     static_configs: [{ targets: [`127.0.0.1:${exporterPort}`], labels }],
   }));
-  const config = { global: { scrape_interval: "500ms" }, scrape_configs: jobs };
+  const config = { global: { scrape_interval: "1s" }, scrape_configs: jobs };
   writeFileSync(host.path("prometheus.json"), JSON.stringify(config));
   const url = `http://127.0.0.1:${port}`;
   const daemon = host.daemon({
