@@ -3,6 +3,7 @@ import { Command, InvalidArgumentError, Option } from "commander";
 import { wholeNumber } from "../hooks/server/flags.ts";
 import { kubernetesBinaries } from "../test/harness/binaries.ts";
 import { findProgram } from "../test/harness/process.ts";
+import { heartbeats } from "./heartbeats.ts";
 import { PEER_PROGRAM, peerDefinitions } from "./peer.ts";
 import { SUBJECTS, type SubjectName } from "./subjects.ts";
 import { table } from "./table.ts";
@@ -71,7 +72,15 @@ async function benchmark(options: Options): Promise<void> {
   console.log(["Calls and writes are for each unit or slot; at rest, for all together.", ...notes].join("\n"));
 }
 
+const heartbeatsCommand = new Command("heartbeats")
+  .description("Measure what a pool at rest costs while many nodes report their status.")
+  .option("--nodes <n>", "how many nodes", wholeNumber(100, 5000), 1000)
+  .option("--seconds <n>", "how long to measure each pool", wholeNumber(5, 3600), 60)
+  .option("--release <commit>", "measure that version first")
+  .action(heartbeats);
+
 await new Command("npm run bench --")
+  .addCommand(heartbeatsCommand)
   .description("Measure GPU Runtime on a real control plane with simulated nodes. Needs Linux.")
   .option("--subjects <list>", "what to measure", someOf(SUBJECTS), [...SUBJECTS])
   .option("--scenes <list>", "what to play", someOf(SCENES), [...SCENES])

@@ -1,5 +1,5 @@
-# The quota refuses a container with no requests, so they get defaults. There is no container `min`
-# or ratio, which would refuse guards: they request nothing, so that a full node admits them.
+# The quota refuses a container with no requests, so they get defaults. There is no container `min` or
+# ratio, which would give guards a request: they have none, so that a full node admits them.
 # A default limit would throttle or kill units whose slot states none.
 apiVersion: v1
 kind: LimitRange

@@ -1,4 +1,4 @@
-import type { Client } from "./client.ts";
+import { type Client, refOf } from "./client.ts";
 import type { Json } from "./connection.ts";
 
 export interface NodeOptions {
@@ -11,6 +11,8 @@ export interface NodeOptions {
   labels?: Record<string, string>;
   taints?: { key: string; value?: string; effect: string }[];
 }
+
+const UNREACHABLE = "node.kubernetes.io/unreachable";
 
 /** Nodes that exist only as API objects. The real scheduler fills them, and `Kubelets` answers for them. */
 export class Nodes {
@@ -26,6 +28,19 @@ export class Nodes {
       spec: { taints },
       status: { capacity, allocatable: capacity, conditions: [{ type: "Ready", status: "True" }] },
     });
+  }
+
+  /** Marks the node and its pods as the node lifecycle controller does when its heartbeats stop, or start again. */
+  async setReachable(name: string, reachable: boolean): Promise<void> {
+    const conditions = [{ type: "Ready", status: reachable ? "True" : "Unknown" }];
+    const { spec } = await this.client.patch("Node", name, { status: { conditions } }, { subresource: "status" });
+    const others = (spec.taints ?? []).filter(({ key }: Json) => key !== UNREACHABLE);
+    const added = reachable ? [] : ["NoSchedule", "NoExecute"].map((effect) => ({ key: UNREACHABLE, effect }));
+    await this.client.patch("Node", name, { spec: { taints: [...others, ...added] } });
+    for (const pod of await this.client.list("Pod", { fields: `spec.nodeName=${name},status.phase=Running` })) {
+      const status = { conditions: [{ type: "Ready", status: reachable ? "True" : "False" }] };
+      await this.client.patch("Pod", refOf(pod), { status }, { subresource: "status", type: "strategic" });
+    }
   }
 
   /** The node vanishes. Its pods go at once, unless `keepPods` leaves them to Kubernetes, which takes a minute. */
