@@ -12,24 +12,27 @@ import {
 import { GROUP, PLURAL, VERSION } from "../../hooks/api/group.ts";
 import { LABEL } from "../../hooks/kube/labels.ts";
 import { accessorName, serviceHost } from "../../hooks/kube/names.ts";
-import { hasStatus, unavailable } from "../errors.ts";
+import { hasStatus } from "../errors.ts";
 import type { GatewaySettings } from "../settings.ts";
 import type { Cluster, Draft, Resource, Stored } from "./cluster.ts";
 import { dialHost, forwardPort } from "./dial.ts";
 import { hideSecret, refusal } from "./refusal.ts";
-import { CALL_TIMEOUT_MS, transport } from "./transport.ts";
+import { transport, unreachable } from "./transport.ts";
 
 const ACCESSOR_PORT = 5000;
-
-// Strict, so that CRDs older than the gateway refuse a new field and do not drop it.
-const WRITE = { fieldManager: "gpu-runtime-gateway", fieldValidation: "Strict" };
 
 const pathOf = (kind: Resource): { group: string; version: string; plural: string } =>
   kind === "Lease"
     ? { group: "coordination.k8s.io", version: "v1", plural: "leases" }
     : { group: GROUP, version: VERSION, plural: PLURAL[kind] };
 
-export function clusterClient(config: KubeConfig, accessorRoute: GatewaySettings["accessorRoute"]): Cluster {
+export function clusterClient(
+  config: KubeConfig,
+  accessorRoute: GatewaySettings["accessorRoute"],
+  fieldManager = "gpu-runtime-gateway",
+): Cluster {
+  // Strict, so that CRDs older than this code refuse a new field and do not drop it.
+  const write = { fieldManager, fieldValidation: "Strict" };
   const configuration = createConfiguration({
     baseServer: new ServerConfiguration(config.getCurrentCluster()?.server ?? "", {}),
     authMethods: { default: config },
@@ -80,22 +83,22 @@ export function clusterClient(config: KubeConfig, accessorRoute: GatewaySettings
       return items.length + (metadata?.remainingItemCount ?? 0);
     },
 
-    create(body) {
-      const { namespace } = body.metadata;
-      return call(objects.createNamespacedCustomObject({ ...pathOf(body.kind), ...WRITE, namespace, body }), body);
+    create(body, options) {
+      const query = { ...pathOf(body.kind), ...write, ...options, namespace: body.metadata.namespace };
+      return call(objects.createNamespacedCustomObject({ ...query, body }), body);
     },
 
     replace(body) {
       const { namespace, name } = body.metadata;
       return call(
-        objects.replaceNamespacedCustomObject({ ...pathOf(body.kind), ...WRITE, namespace, name, body }),
+        objects.replaceNamespacedCustomObject({ ...pathOf(body.kind), ...write, namespace, name, body }),
         body,
       );
     },
 
-    async remove(object) {
+    async remove(object, options) {
       const { namespace, name, uid } = object.metadata;
-      const body = { preconditions: { uid } };
+      const body = { preconditions: { uid }, ...options };
       await call(objects.deleteNamespacedCustomObject({ ...pathOf(object.kind), namespace, name, body }), object);
     },
 
@@ -118,8 +121,6 @@ async function call<Value>(request: Promise<Value>, written?: Draft): Promise<Va
   } catch (error) {
     const sshToken = (written as Stored<"GPUUnit"> | undefined)?.spec.ssh?.token;
     if (error instanceof ApiException) throw hideSecret(refusal(error.code, error.body), sshToken);
-    const { name, code, message } = error as NodeJS.ErrnoException;
-    const cause = name === "AbortError" ? `no answer in ${CALL_TIMEOUT_MS / 1000} s` : (code ?? message.split("\n")[0]);
-    throw unavailable(`Cannot reach Kubernetes: ${cause}.`);
+    throw unreachable(error);
   }
 }

@@ -34,11 +34,11 @@ export interface Cluster {
   /** This and `count` cover every namespace, if none is named. */
   list<R extends Kind>(kind: R, namespace: string | undefined, labelSelector?: string): Promise<Stored<R>[]>;
   count(kind: "Node" | "GPUUnit", namespace?: string): Promise<number>;
-  create<R extends Resource>(object: Draft<R>): Promise<Stored<R>>;
+  create<R extends Resource>(object: Draft<R>, options?: { dryRun: "All" }): Promise<Stored<R>>;
   /** Fails with LostRace if the object has changed since it was read. */
   replace<R extends Kind>(object: Draft<R>): Promise<Stored<R>>;
   /** Spares a later object of the same name. */
-  remove(object: Draft): Promise<void>;
+  remove(object: Draft, options?: { propagationPolicy: "Foreground" }): Promise<void>;
   /** What `kubectl auth can-i` would answer. */
   may(action: V1ResourceAttributes): Promise<boolean>;
   /** A connection to a storage's file browser. */

@@ -9,6 +9,9 @@ import { refusal } from "./refusal.ts";
 
 const CONNECT_TIMEOUT_MS = 10_000;
 
+// Load balancers drop a connection that has been silent for a minute.
+const PING_INTERVAL_MS = 20_000;
+
 // In the kubelet's protocol a message starts with its channel, and a channel's first message goes on with the port.
 const PROTOCOL = "v4.channel.k8s.io";
 const DATA_CHANNEL = 0;
@@ -25,21 +28,35 @@ export async function dialHost(host: string, port: number): Promise<Duplex> {
  * A connection to a pod's port, as `kubectl port-forward` makes it. The API server's service proxy would not do: it
  * rewrites the links in HTML, which corrupts downloads. Nor would the client's PortForward, which has no back-pressure.
  */
-export async function forwardPort(config: KubeConfig, namespace: string, pod: string, port: number): Promise<Duplex> {
+export const forwardPort = (config: KubeConfig, namespace: string, pod: string, port: number): Promise<Duplex> =>
+  openSocket(config, `/api/v1/namespaces/${namespace}/pods/${pod}/portforward?ports=${port}`, PROTOCOL, dataChannel);
+
+/** `use` gets the socket as it opens: its first message may come before a promise settles. */
+export async function openSocket<Result>(
+  config: KubeConfig,
+  path: string,
+  protocol: string,
+  use: (socket: WebSocket) => Result,
+): Promise<Result> {
   const options: ClientOptions = { handshakeTimeout: CONNECT_TIMEOUT_MS, perMessageDeflate: false };
   await config.applyToHTTPSOptions(options);
-  const server = config.getCurrentCluster()?.server.replace(/^http/, "ws");
-  const url = `${server}/api/v1/namespaces/${namespace}/pods/${pod}/portforward?ports=${port}`;
-  const socket = new WebSocket(url, PROTOCOL, options);
+  const socket = new WebSocket(
+    config.getCurrentCluster()?.server.replace(/^http/, "ws").replace(/\/$/, "") + path,
+    protocol,
+    options,
+  );
 
   return new Promise((resolve, reject) => {
     socket.on("error", reject);
-    socket.once("open", () => resolve(dataChannel(socket)));
+    socket.once("open", () => {
+      const pings = setInterval(() => socket.ping(), PING_INTERVAL_MS).unref();
+      socket.once("close", () => clearInterval(pings));
+      resolve(use(socket));
+    });
     socket.once("unexpected-response", async (_request, response: IncomingMessage) => {
-      const body = await text(response).catch(() => "");
       const status = response.statusCode ?? 0;
-      const refused = refusal(status, body);
-      reject(status === 401 || status === 403 ? refused : new Error(`port-forward got status ${status}`));
+      const refused = refusal(status, await text(response).catch(() => ""));
+      reject(status === 401 || status === 403 ? refused : new Error(refused.message));
       socket.terminate();
     });
   });

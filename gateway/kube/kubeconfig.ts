@@ -9,9 +9,14 @@ type Source = Pick<GatewaySettings, "auth" | "kubeconfig" | "context">;
 /**
  * Gives each caller's credentials. A token gets a configuration of its own, made from the cluster's address alone:
  * beside a client certificate the API server would ignore it, and act as the certificate's owner.
+ * `advice` ends the error when there is no kubeconfig.
  */
-export function loadCredentials(source: Source, env: NodeJS.ProcessEnv): (token?: string) => KubeConfig {
-  const config = loadConfig(source, env);
+export function loadCredentials(
+  source: Source,
+  env: NodeJS.ProcessEnv,
+  advice = "Give --kubeconfig, or in a pod --auth token.",
+): (token?: string) => KubeConfig {
+  const config = loadConfig(source, env, advice);
   const cluster = config.getCurrentCluster();
   if (!cluster) {
     const names = config.getContexts().map(({ name }) => name);
@@ -32,7 +37,7 @@ function configFor(cluster: Cluster, token?: string): KubeConfig {
 }
 
 // The client's own search ends with a pod's service account, and then with localhost:8080, which is this gateway.
-function loadConfig({ auth, kubeconfig, context }: Source, env: NodeJS.ProcessEnv): KubeConfig {
+function loadConfig({ auth, kubeconfig, context }: Source, env: NodeJS.ProcessEnv, advice: string): KubeConfig {
   const searched = env.KUBECONFIG ? env.KUBECONFIG.split(delimiter) : [join(homedir(), ".kube", "config")];
   const files = kubeconfig ? [kubeconfig] : searched.filter((file) => existsSync(file));
   if (files.length > 0) return merge(files.map(read), context);
@@ -42,7 +47,7 @@ function loadConfig({ auth, kubeconfig, context }: Source, env: NodeJS.ProcessEn
     config.loadFromCluster();
     return config;
   }
-  throw new Error(`there is no kubeconfig at ${searched.join(" or ")}. Give --kubeconfig, or in a pod --auth token.`);
+  throw new Error(`there is no kubeconfig at ${searched.join(" or ")}. ${advice}`);
 }
 
 function read(file: string): KubeConfig {

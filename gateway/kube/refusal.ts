@@ -1,5 +1,7 @@
 import { ApiError, forbidden, invalid, LostRace, unauthorized, unavailable } from "../errors.ts";
 
+export const NOT_INSTALLED = 'GPU Runtime is not installed in this cluster. See "gpu-runtime install --help".';
+
 /** Words the API server's answer for our caller. `body` is its Status object, or any text from a proxy before it. */
 export function refusal(status: number, body: unknown): ApiError {
   const message = messageIn(body);
@@ -16,7 +18,7 @@ export function refusal(status: number, body: unknown): ApiError {
       // A path that the API server does not serve has no Status, or one that names no object.
       return message && message !== "the server could not find the requested resource"
         ? new ApiError(404, "not_found", message)
-        : unavailable('GPU Runtime is not installed in this cluster. See "gpu-runtime install --help".');
+        : unavailable(NOT_INSTALLED);
     case 409:
       return new LostRace(said);
     case 413:

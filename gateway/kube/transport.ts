@@ -1,6 +1,7 @@
 import { Agent } from "node:https";
 import type { Middleware } from "@kubernetes/client-node";
 import { digest } from "../../hooks/kube/names.ts";
+import { type ApiError, unavailable } from "../errors.ts";
 
 export const CALL_TIMEOUT_MS = 10_000;
 
@@ -21,12 +22,22 @@ function sharedLike({ options }: Agent): Agent {
   return agent;
 }
 
+/** An agent of another class goes through a proxy, and is used as it is. */
+export const kept = <Given>(agent: Given): Given | Agent =>
+  agent?.constructor === Agent ? sharedLike(agent as unknown as Agent) : agent;
+
+export function unreachable(error: unknown): ApiError {
+  const { name, code, message } = error as NodeJS.ErrnoException;
+  const cause = name === "AbortError" ? `no answer in ${CALL_TIMEOUT_MS / 1000} s` : (code ?? message.split("\n")[0]);
+  return unavailable(`Cannot reach Kubernetes: ${cause}.`);
+}
+
 /** Gives every call to Kubernetes a time limit, and a kept connection unless it goes through a proxy. */
 export const transport: Middleware = {
   async pre(request) {
     request.setSignal(AbortSignal.timeout(CALL_TIMEOUT_MS));
     const agent = request.getAgent();
-    if (agent?.constructor === Agent) request.setAgent(sharedLike(agent as Agent));
+    if (agent) request.setAgent(kept(agent));
     return request;
   },
   post: async (response) => response,

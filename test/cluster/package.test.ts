@@ -3,9 +3,10 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
 import { packagePath } from "../../cli/package-path.ts";
+import { kubernetesBinaries } from "../harness/binaries.ts";
 import { objectsIn } from "../harness/client.ts";
 import { Host } from "../harness/host.ts";
-import { type Command, run } from "../harness/process.ts";
+import { attempt, type Command, run } from "../harness/process.ts";
 import { hooksDaemon } from "../harness/product.ts";
 import { copyRepository } from "./install/kustomizations.ts";
 
@@ -78,6 +79,22 @@ describe("the package, installed outside the checkout", () => {
     it("validates and plans", async () => {
       await run([command, "validate", packagePath("examples/quickstart")], { cwd });
       expect(await run([command, "plan", packagePath("examples/quickstart")], { cwd })).toMatch(/notebook.*Ready/);
+    });
+
+    it("is a kubectl plugin, with completion and its SSH library", async () => {
+      const env = {
+        PATH: `${join(cwd, "node_modules/.bin")}:${process.env.PATH}`,
+        KUBECONFIG: join(cwd, "no-kubeconfig"),
+      };
+      const kubectl = [join(await kubernetesBinaries(), "kubectl")];
+      expect(await run([...kubectl, "gpu", "run", "dev", "--spec=g1.1", "--dry-run"], { cwd, env })).toContain(
+        "kind: GPUUnit",
+      );
+      expect(await run([...kubectl, "__complete", "gpu", "sus"], { cwd, env })).toMatch(/^suspend\t/);
+      // Each command has loaded all its code by the time that it looks for the cluster.
+      for (const words of [["ssh", "--stdio", "dev"], ["doctor"], ["run", "dev", "--spec=g1.1"]]) {
+        expect((await attempt([...kubectl, "gpu", ...words], { cwd, env })).stderr).toContain("there is no kubeconfig");
+      }
     });
 
     it("serves", () => expectToServe([command, "serve"]));

@@ -18,6 +18,7 @@ const PACKAGES = {
   openssl: "openssl",
   prometheus: "promtool",
   "python3-pip": "/usr/lib/python3/dist-packages/pip",
+  rsync: "rsync",
   runc: "runc",
 } as const;
 
