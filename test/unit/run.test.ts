@@ -142,7 +142,9 @@ describe("a run", () => {
 
   it("gives its slot to the next unit while its pod is refused, and says why", () => {
     const cluster = clusterWith(aPool("p"));
-    cluster.refuse(({ kind, metadata }) => (kind === "Pod" && metadata.labels?.[LABEL.unit] === "run" ? "no" : undefined));
+    cluster.refuse(({ kind, metadata }) =>
+      kind === "Pod" && metadata.labels?.[LABEL.unit] === "run" ? "no" : undefined,
+    );
     cluster.apply(aUnit("run", { restartPolicy: "Never" })).apply(aUnit("next"));
     expect(cluster.advance(20).unit("run").message).toContain("A quota or a policy may refuse it");
     expect(cluster.advance(600).unit("next").ready).toBe(true);

@@ -22,7 +22,11 @@ describe("a unit's pod", () => {
   it.each([
     ["for the image's user", {}, undefined],
     ["for root", { runAsUser: 0 }, undefined],
-    ["that a storage is mounted in", { runAsUser: 1, storageMounts: [{ name: "data", mountPath: "/home/jovyan/work" }] }, "/home/jovyan"],
+    [
+      "that a storage is mounted in",
+      { runAsUser: 1, storageMounts: [{ name: "data", mountPath: "/home/jovyan/work" }] },
+      "/home/jovyan",
+    ],
     ["that envs sets", { runAsUser: 1, template: { envs: [{ name: "HOME", value: "/mine" }] } }, "/mine"],
     ["that envFrom sets", { runAsUser: 1, template: { envFrom: [{ configMapRef: { name: "env" } }] } }, undefined],
   ])("keeps the HOME %s", (_whose, fields, home) => {

@@ -42,7 +42,12 @@ export function runTests(cluster: Cluster) {
 
   it("uses no retry for a drain", async () => {
     const { scene, finish, first } = await underWay("drain");
-    await cluster.kubectl(["drain", "drain", "--delete-emptydir-data", "--pod-selector=runtime.lokiwager.io/unit=work"]);
+    await cluster.kubectl([
+      "drain",
+      "drain",
+      "--delete-emptydir-data",
+      "--pod-selector=runtime.lokiwager.io/unit=work",
+    ]);
     await cluster.kubectl(["uncordon", "drain"]);
     await scene.pod("work", first);
     finish();
