@@ -10,7 +10,6 @@ const CREATES_AT_ONCE = 16;
 const PATIENCE_SECONDS = 1800;
 /** Longer than the delay after which each unit checks that its new children have come. */
 const RECHECK_SECONDS = 11;
-export const REST_SECONDS = 5;
 export const STRANGERS = 100;
 
 /** Creates objects, and returns the seconds until that many more of `kind` have become ready. */
@@ -103,9 +102,9 @@ export async function oneAtATime(subject: Subject, race: Race, units: Json[]): P
   };
 }
 
-export async function rest(subject: Subject): Promise<Reading> {
+export async function rest(subject: Subject, seconds: number): Promise<Reading> {
   const read = await startMeter(subject);
-  await sleep(REST_SECONDS * 1000);
+  await sleep(seconds * 1000);
   return read(1);
 }
 

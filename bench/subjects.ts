@@ -59,3 +59,12 @@ export async function startSubject(name: SubjectName, { peerCrds = "", ...option
   const cluster = await new Cluster({ ...options, hooksCommand: options.hooksCommand ?? hooksCommand }).start();
   return { name, cluster, controller: cluster.metacontroller, hooks: cluster.hooks, ...AS_A_UNIT };
 }
+
+/** Every subject once in each run. Each run starts with another, so that a drift of the machine favours none. */
+export function* inTurns({ subjects, runs }: { subjects: SubjectName[]; runs: number }): Generator<SubjectName> {
+  for (let run = 0; run < runs; run++) {
+    console.error(`Run ${run + 1} of ${runs}`);
+    const first = run % subjects.length;
+    yield* [...subjects.slice(first), ...subjects.slice(0, first)];
+  }
+}

@@ -1,11 +1,11 @@
 import { markdown } from "./markdown.ts";
 import { median } from "./median.ts";
 import type { Figures } from "./meter.ts";
-import { REST_SECONDS, STRANGERS } from "./scenes.ts";
+import { STRANGERS } from "./scenes.ts";
 import { SUBJECTS, type SubjectName } from "./subjects.ts";
 import { type Result, SCENES, type Scene } from "./trial.ts";
 
-const SUBJECT_TITLES: Record<SubjectName, string> = {
+export const SUBJECT_TITLES: Record<SubjectName, string> = {
   floor: "floor",
   peer: "peer",
   demand: "on demand",
@@ -16,7 +16,7 @@ const SCENE_TITLES: Record<Scene, (size: number) => string> = {
   one: () => "one unit",
   fill: (size) => `fill ${size} slots`,
   burst: (size) => `burst of ${size}`,
-  rest: (size) => `${size} at rest for ${REST_SECONDS} s`,
+  rest: (size) => `${size} at rest`,
   churn: (size) => `${size} at rest, ${STRANGERS} other pods`,
 };
 
@@ -33,8 +33,8 @@ const COLUMNS: [keyof Figures, string, number][] = [
 const valuesOf = (results: Result[], figure: keyof Figures): number[] =>
   results.map((result) => result[figure] ?? Number.NaN).filter(Number.isFinite);
 
-function timeCell(results: Result[]): string {
-  const values = valuesOf(results, "seconds");
+/** The median and the range of some seconds. */
+export function timeCell(values: number[]): string {
   if (values.length === 0) return "";
   const [scale, digits, unit] = median(values) < 1 ? [1000, 0, "ms"] : [1, 1, "s"];
   const [middle, low, high] = [median(values), Math.min(...values), Math.max(...values)].map((each) =>
@@ -54,7 +54,13 @@ export function table(results: Result[]): string {
         const cells = COLUMNS.map(([figure, , digits]) =>
           median(valuesOf(runs, figure)).toFixed(digits).replace("NaN", ""),
         );
-        if (runs.length > 0) rows.push([SCENE_TITLES[scene](size), SUBJECT_TITLES[subject], timeCell(runs), ...cells]);
+        if (runs.length > 0)
+          rows.push([
+            SCENE_TITLES[scene](size),
+            SUBJECT_TITLES[subject],
+            timeCell(valuesOf(runs, "seconds")),
+            ...cells,
+          ]);
       }
     }
   }

@@ -13,6 +13,7 @@ export interface TrialOptions {
   scenes: Scene[];
   namespaces: number;
   port: boolean;
+  restSeconds: number;
   peerCrds?: string;
   profile?: string;
 }
@@ -58,7 +59,8 @@ export async function trial(
         times(options.namespaces, (index) => subject.cluster.namespace(`team-${index}`)),
       );
       await play("burst", () => burst(subject, race, units("burst", size, namespaces)));
-      if (subject.controller && options.scenes.includes("rest")) await play("rest", () => rest(subject));
+      if (subject.controller && options.scenes.includes("rest"))
+        await play("rest", () => rest(subject, options.restSeconds));
       if (subject.controller && options.scenes.includes("churn")) await play("churn", () => churn(subject));
     }
     await subject.hooks?.stop();

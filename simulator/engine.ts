@@ -6,7 +6,7 @@ import { deploymentController } from "./kubernetes/deployments.ts";
 import { garbageCollector } from "./kubernetes/garbage.ts";
 import { jobController } from "./kubernetes/jobs.ts";
 import { kubelets, type PodBehaviour } from "./kubernetes/kubelet.ts";
-import { quotaController } from "./kubernetes/quotas.ts";
+import { trackQuotas } from "./kubernetes/quotas.ts";
 import { replicaSetController } from "./kubernetes/replica-sets.ts";
 import { scheduler } from "./kubernetes/scheduler.ts";
 import { volumeController } from "./kubernetes/volumes.ts";
@@ -46,7 +46,6 @@ export class Engine {
       replicaSetController,
       jobController,
       volumeController,
-      quotaController,
       scheduler,
     ]) {
       this.queue.register(make(this.api));
@@ -58,6 +57,7 @@ export class Engine {
       { ...hooksByKind, ...hooks },
       { ...defaultSettings, ...settings },
     );
+    trackQuotas(this.api);
   }
 
   get now(): Date {

@@ -29,7 +29,7 @@ jobs:
       - uses: actions/cache@v4
         with:
           path: ~/.cache/gpu-runtime
-          key: harness-${{ hashFiles('test/harness/kubernetes/go.mod', 'test/harness/tools.ts') }}
+          key: harness-${{ hashFiles('test/harness/*/go.mod', 'test/harness/tools.ts') }}
       - name: Put Metacontroller on PATH
         run: |
           container=$(docker create metacontrollerio/metacontroller:v4.17.2)

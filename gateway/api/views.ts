@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { poolSpecSchema, poolStatusSchema } from "../../hooks/api/pool.ts";
 import { sshSpecSchema } from "../../hooks/api/ssh.ts";
+import { NOT_OBSERVED } from "../../hooks/api/status.ts";
 import { storageSpecSchema, storageStatusSchema } from "../../hooks/api/storage.ts";
 import { unitSpecSchema, unitStatusSchema } from "../../hooks/api/unit.ts";
 import type { Fields } from "../../hooks/kube/fields.ts";
@@ -19,7 +20,9 @@ function flat({ metadata: { name, namespace, generation }, spec, status }: Store
   const ready = status?.conditions?.find(({ type }) => type === "Ready");
   const { conditions, ...rest } = plainStatus;
   // Both have `replicas` on a pool. The spec's is shown, since it is what a write changes.
-  const state = Object.fromEntries(Object.entries(rest).filter(([key]) => !(key in spec)));
+  const isShown = ([key, value]: [string, unknown]): boolean =>
+    !(key in spec) && !(key === "observedGeneration" && value === NOT_OBSERVED);
+  const state = Object.fromEntries(Object.entries(rest).filter(isShown));
   return { name, namespace, ...spec, generation, ...state, reason: ready?.reason, message: ready?.message, conditions };
 }
 

@@ -3,6 +3,7 @@ import type { Definition } from "./definitions.ts";
 import { GROUP, PLURAL, VERSION } from "./group.ts";
 import { extendedSchemaOf, type JsonSchema, mapSchema, omitKeywords } from "./json-schema.ts";
 import { celMatches } from "./rules.ts";
+import { NOT_OBSERVED } from "./status.ts";
 
 /** A failed `pattern` shows the user a regular expression. The same test in CEL can say the fix. */
 function structural({ pattern, patternErrorMessage: message, ...node }: JsonSchema): JsonSchema {
@@ -39,7 +40,7 @@ export function crdSchemaOf(definition: Definition): JsonSchema {
       ...written.properties,
       metadata: { type: "object", properties: { name: { type: "string" } } },
       // Without an observed generation, kstatus takes an object that has no status yet for current.
-      status: { ...statusSchemaOf(definition), default: { observedGeneration: -1 } },
+      status: { ...statusSchemaOf(definition), default: { observedGeneration: NOT_OBSERVED } },
     },
   };
 }

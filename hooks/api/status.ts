@@ -23,3 +23,6 @@ export const commonStatus = (conditions: string) => ({
     .optional()
     .describe("When the rest of the status last changed. It stands still while nothing happens."),
 });
+
+/** The `observedGeneration` of an object that has not been synced yet. */
+export const NOT_OBSERVED = -1;

@@ -7,7 +7,7 @@ export const LABEL = {
   pool: `${PREFIX}pool`,
   unit: `${PREFIX}unit`,
   storage: `${PREFIX}storage`,
-  /** On a guard pod, in place of `unit`, so that selecting a unit's pods finds only its workload. */
+  /** On a guard pod, in place of `unit` or `pool`, so that selecting by those finds only workloads and placeholders. */
   guard: `${PREFIX}guard`,
   /** On a brake pod, likewise. */
   brake: `${PREFIX}brake`,
@@ -51,6 +51,8 @@ export const ANNOTATION = {
   unitUid: `${PREFIX}unit-uid`,
   /** On a unit's pods and guards: the id of the slot's grant. */
   grant: `${PREFIX}grant`,
+  /** On a pool's guard: the ids of the grants that it was made for, separated by commas. */
+  grants: `${PREFIX}grants`,
   /** On a placeholder: the id of the last grant of its slot. */
   afterGrant: `${PREFIX}after-grant`,
   /** On a slot's grant that is slow to be used: when the pool had made room. */

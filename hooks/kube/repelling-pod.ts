@@ -1,9 +1,21 @@
+import { LABEL } from "./labels.ts";
 import type { Pod, PodAffinityTerm } from "./objects.ts";
 import { outsideMesh } from "./opt-outs.ts";
 import { ISOLATED_POD, podSecurity, tinyContainer } from "./security.ts";
 import { unlessEmpty } from "./workload.ts";
+
 /** A guard or brake ends by itself after this long, so nothing is kept out for ever while the hooks are down. */
 export const REPELLING_SECONDS = 120;
+
+/** A pool guards a slot for this long after granting it. From half of that on, the unit guards it. */
+export const POOL_GUARD_SECONDS = REPELLING_SECONDS / 2;
+
+/** What a guard keeps off its node. */
+export const PODS_WITHOUT_GRANT: PodAffinityTerm = {
+  topologyKey: "kubernetes.io/hostname",
+  namespaceSelector: {},
+  labelSelector: { matchExpressions: [{ key: LABEL.granted, operator: "DoesNotExist" }] },
+};
 
 interface Repelling {
   role: "guard" | "brake";

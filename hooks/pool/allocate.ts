@@ -55,11 +55,19 @@ interface WarmSlot {
   node: string;
 }
 
+/** Node by node, and guarded nodes first, so that a burst of handoffs closes few nodes and shares their guards. */
+function warmByNode({ guards }: Seen, slots: PlannedSlot[]): WarmSlot[] {
+  const byNode = new Map<string | undefined, WarmSlot[]>(guards.map(({ spec }) => [spec?.nodeName, []]));
+  for (const { slot, state } of slots) {
+    if (state.is !== "Warm") continue;
+    byNode.set(state.node, [...(byNode.get(state.node) ?? []), { index: slot.index, node: state.node }]);
+  }
+  return [...byNode.values()].flat();
+}
+
 /** Gives each waiter in turn the best warm slot that it can use. */
 function serve(seen: Seen, waiters: Waiter[], slots: PlannedSlot[], most: number): Map<Waiter, WarmSlot> {
-  const warm = slots.flatMap(({ slot, state }) =>
-    state.is === "Warm" ? [{ index: slot.index, node: state.node }] : [],
-  );
+  const warm = warmByNode(seen, slots);
   const constrained = waiters.filter(({ constraints }) => constraints.length > 0).slice(0, HANDOFFS_AT_ONCE);
   // A unit that can run anywhere leaves these to the units that cannot.
   const scarce = new Set(

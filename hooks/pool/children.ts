@@ -1,5 +1,5 @@
 import { grantConfigMap, keptGrant } from "../grants/grant.ts";
-import { isFinished, podTrouble, shortened } from "../kube/diagnosis.ts";
+import { creationRefusal, isFinished, isPlaced, podTrouble, shortened } from "../kube/diagnosis.ts";
 import { echo } from "../kube/echo.ts";
 import { ANNOTATION, LABEL } from "../kube/labels.ts";
 import { childName, digest } from "../kube/names.ts";
@@ -13,20 +13,26 @@ import { hasPlacedPod, type Seen } from "./observe.ts";
 import { type Placeholder, type SlotTemplate, slotDeployment } from "./placeholder.ts";
 import type { PlannedSlot } from "./slots.ts";
 import type { SlotState } from "./state.ts";
+
 // Which children a slot has in each state.
 
-export function placeholderFor(template: SlotTemplate, slot: Slot, state: SlotState): Deployment | undefined {
+type PlaceholderPlan = { deployment?: Deployment; resyncAfterSeconds?: number };
+
+export function placeholderFor({ template, slot, state }: PlannedSlot, now: Date): PlaceholderPlan {
   const before = slot.applied?.spec?.template;
   const { [ANNOTATION.revision]: revision, [ANNOTATION.afterGrant]: afterGrant } = before?.metadata?.annotations ?? {};
   // While a unit has the slot, the placeholder is left as it is, even if the pool has changed.
   const kept = before?.spec ? before : template.pod;
   const current = revision === template.revision ? kept : template.pod;
-  const build = (placeholder: Placeholder): Deployment => slotDeployment(template, slot.index, placeholder);
+  const build = (placeholder: Placeholder): PlaceholderPlan => ({
+    deployment: slotDeployment(template, slot.index, placeholder),
+    resyncAfterSeconds: placeholder.keepsOldPod ? 1 : undefined,
+  });
   switch (state.is) {
     case "Warming":
     case "Warm":
     case "Unavailable":
-      return build({ pod: current, afterGrant, replicas: 1 });
+      return build({ pod: current, afterGrant, replicas: 1, keepsOldPod: awaitsSuccessor(template, slot, now) });
     case "WaitingForGuard":
     case "Draining":
       return build({ pod: kept, afterGrant, replicas: isUp(slot) ? 1 : 0 });
@@ -41,8 +47,26 @@ export function placeholderFor(template: SlotTemplate, slot: Slot, state: SlotSt
     }
     case "Rejected":
     case "Leaving":
-      return undefined;
+      return {};
   }
+}
+
+/** Longer than the scheduler's first back-off, given that timestamps drop their fraction. */
+const QUEUEING_SECONDS = 3;
+
+/**
+ * A placeholder is gone the moment it is deleted. So after a pool's edit, the old one keeps the GPU until the new one
+ * is placed, or is first in the scheduler's queue.
+ */
+function awaitsSuccessor({ revision }: SlotTemplate, { placeholders, deployment }: Slot, now: Date): boolean {
+  const isCurrent = (pod: Pod): boolean => pod.metadata.annotations?.[ANNOTATION.revision] === revision;
+  const hasQueued = (pod: Pod): boolean =>
+    Boolean(pod.spec?.nodeName) || secondsSince(pod.metadata.creationTimestamp, now) >= QUEUEING_SECONDS;
+  return (
+    placeholders.some((pod) => isPlaced(pod) && !isCurrent(pod)) &&
+    !placeholders.some((pod) => isCurrent(pod) && hasQueued(pod)) &&
+    !creationRefusal(deployment)
+  );
 }
 
 type GrantPlan = { grant?: ConfigMap; resyncAfterSeconds?: number };

@@ -18,6 +18,7 @@ export interface Slot {
   deployment?: Deployment;
   applied?: Deployment;
   placeholders: Pod[];
+  /** Those that its unit has raised. */
   guards: Pod[];
   /** Units' pods that run on this slot, or wait to. */
   occupants: Pod[];
@@ -36,6 +37,8 @@ export interface ObservedPool {
   slots: Map<number, Slot>;
   /** The claims that wait for a grant, oldest first. */
   queue: Claim[];
+  /** The pool's own guards and brakes, oldest first. */
+  guards: Pod[];
   brakes: Pod[];
   /** The nodes that match the pool's `nodeSelector` and `gpuType`. Undefined while Metacontroller has an earlier version's rules. */
   nodes?: Map<string, Node>;
@@ -48,6 +51,8 @@ export interface ObservedPool {
 export interface Seen extends ObservedPool, HookContext {
   pool: GPUStockPool;
   template: SlotTemplate;
+  /** The nodes that the pool's own guards hold. Known once the guards are planned. */
+  guardedNodes?: Set<string>;
 }
 
 export const emptySlot = (index: number): Slot => ({ index, placeholders: [], guards: [], occupants: [] });
@@ -102,10 +107,12 @@ export function observePool({ parent, children, related }: SyncRequest, settings
     if (terms && status?.phase === "Bound")
       volumeNodes.set(`${spec.claimRef?.namespace}/${spec.claimRef?.name}`, terms);
   }
+  const ownPods = objectsOf(children, "Pod.v1").sort(oldestFirst);
   return {
     slots,
     queue: claims.filter((claim) => !claim.allocation.slot && !answered.has(claim)),
-    brakes: objectsOf(children, "Pod.v1").sort(oldestFirst),
+    guards: ownPods.filter(({ metadata }) => metadata.labels?.[LABEL.guard]),
+    brakes: ownPods.filter(({ metadata }) => metadata.labels?.[LABEL.brake]),
     nodes: related["Node.v1"] && new Map(objectsOf(related, "Node.v1").map((node) => [node.metadata.name, node])),
     volumeNodes,
     quotas: objectsOf(related, "ResourceQuota.v1").sort(oldestFirst),
@@ -127,6 +134,10 @@ export function rivalFor({ parent, related }: SyncRequest, name: string): string
 
 export const hasPlacedPod = ({ occupants }: Slot, grant: SlotGrant): boolean =>
   occupants.some((pod) => isFor(grant, pod) && isPlaced(pod));
+
+/** The unit's ledger has the grant. Its claim and its pod both show that, and either may be seen first. */
+export const isTaken = ({ holder, occupants }: Slot, grant: SlotGrant): boolean =>
+  holder?.claim?.allocation.slot?.id === grant.id || occupants.some((pod) => isFor(grant, pod));
 
 export const isFor = (grant: SlotGrant, { metadata }: Pod): boolean =>
   metadata.namespace === grant.unit.namespace && metadata.annotations?.[ANNOTATION.grant] === grant.id;

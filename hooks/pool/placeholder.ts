@@ -34,7 +34,11 @@ export interface Placeholder {
   /** The last grant of the slot, as the pod and as the Deployment name it. */
   afterGrant?: string;
   endedGrant?: string;
+  /** The pod of an earlier template stays beside the new one. */
+  keepsOldPod?: boolean;
 }
+
+const NEW_POD_FIRST = { type: "RollingUpdate", rollingUpdate: { maxSurge: 1, maxUnavailable: 0 } };
 
 /** With `nodes`, it is for an extra placeholder that only those nodes may take. */
 export function slotTemplate(pool: GPUStockPool, settings: Settings, nodes?: NodeSelectorTerm[]): SlotTemplate {
@@ -64,8 +68,11 @@ function placeholderPod({ spec }: GPUStockPool, settings: Settings, nodes: NodeS
     ...placementOf(spec),
     affinity: nodeAffinity && { nodeAffinity },
     priorityClassName: STOCK_PRIORITY_CLASS,
-    // A unit waits while this runs out. Zero would free the GPU in the API before the kubelet has.
-    terminationGracePeriodSeconds: 1,
+    // A unit waits for this pod's end. With no grace period, the kubelet gives the GPU away before the process has gone,
+    // which is safe only for one that never opened it.
+    terminationGracePeriodSeconds: process.command === SLEEP ? 0 : 1,
+    // Process 1 ignores SIGTERM unless it has a handler. This way the pool's process is not process 1.
+    shareProcessNamespace: true,
     imagePullSecrets: unlessEmpty(spec.imagePullSecrets),
     securityContext: podSecurity(false),
     containers: [
@@ -85,7 +92,7 @@ function placeholderPod({ spec }: GPUStockPool, settings: Settings, nodes: NodeS
 
 export function slotDeployment({ pool, route }: SlotTemplate, index: number, placeholder: Placeholder): Deployment {
   const { name } = pool.metadata;
-  const { replicas, pod, afterGrant, endedGrant } = placeholder;
+  const { replicas, pod, afterGrant, endedGrant, keepsOldPod } = placeholder;
   const labels = { [LABEL.pool]: name, [LABEL.slot]: String(index) };
   const annotations = { ...pod.metadata?.annotations, ...(afterGrant && { [ANNOTATION.afterGrant]: afterGrant }) };
   const ended = endedGrant ? { [ANNOTATION.afterGrant]: endedGrant } : undefined;
@@ -93,5 +100,6 @@ export function slotDeployment({ pool, route }: SlotTemplate, index: number, pla
     metadata: { labels: { ...pod.metadata?.labels, ...labels, [ROUTE.pool]: route }, annotations },
     spec: pod.spec,
   };
-  return deploymentOf({ name: slotName(name, index), labels, annotations: ended }, labels, { replicas, template });
+  const spec = { replicas, template, ...(keepsOldPod && { strategy: NEW_POD_FIRST }) };
+  return deploymentOf({ name: slotName(name, index), labels, annotations: ended }, labels, spec);
 }

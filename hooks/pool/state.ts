@@ -5,7 +5,7 @@ import type { HookContext } from "../kube/protocol.ts";
 import { secondsSince } from "../kube/time.ts";
 import { obstacleFor } from "./notices.ts";
 import type { Holder, Slot } from "./observe.ts";
-import { hasPlacedPod, isFor, type Seen } from "./observe.ts";
+import { hasPlacedPod, isFor, isTaken, type Seen } from "./observe.ts";
 import type { SlotTemplate } from "./placeholder.ts";
 import { whyUnavailable } from "./reach.ts";
 /** Where a slot is between its placeholder and a unit. It is worked out anew in every sync. */
@@ -16,7 +16,7 @@ export type SlotState =
   | { is: "Unavailable"; cause: string }
   /** Its node rejects one placeholder after another. The Deployment is made anew, which clears them away. */
   | { is: "Rejected"; pod: Pod }
-  /** The placeholder keeps the GPU until a guard is on its node, or policy seems to have refused one. */
+  /** The placeholder keeps the GPU until the unit has taken the grant and a guard is on the node, or policy seems to have refused one. */
   | { is: "WaitingForGuard"; secondsLeft?: number }
   | { is: "HandedOver" }
   /** The grant has ended, and the unit's pod has not been told to stop yet. */
@@ -38,7 +38,9 @@ export function slotState(seen: Seen, template: SlotTemplate, slot: Slot, isWant
   }
 
   const { grant, claim } = holder;
-  const isGuarded = slot.guards.some((pod) => isFor(grant, pod) && isLive(pod));
+  const isGuarded =
+    (seen.guardedNodes?.has(grant.node) && isTaken(slot, grant)) ||
+    slot.guards.some((pod) => isFor(grant, pod) && isLive(pod));
   if (hasPlacedPod(slot, grant) || slot.applied?.spec?.replicas !== 1) return { is: "HandedOver" };
   const takenAt = claim?.allocation.slotTakenAt;
   if (obstacleFor(seen, slot)) return { is: "WaitingForGuard" };

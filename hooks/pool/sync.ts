@@ -16,6 +16,7 @@ import { soonest } from "../kube/time.ts";
 import { gpuTypeTerms, serviceFor } from "../kube/workload.ts";
 import { allocate } from "./allocate.ts";
 import { brakesFor, grantFor, placeholderFor } from "./children.ts";
+import { planGuards } from "./guards.ts";
 import { observePool, rivalFor } from "./observe.ts";
 import { slotTemplate } from "./placeholder.ts";
 import { queueOf } from "./queue.ts";
@@ -23,12 +24,14 @@ import { countsOf, judgePool } from "./status.ts";
 import { summaryOf } from "./summary.ts";
 
 function answer(pool: GPUStockPool, request: SyncRequest, context: HookContext): Answer<object> {
-  const seen = {
+  const observed = {
     ...observePool(request, context.settings),
     ...context,
     pool,
     template: slotTemplate(pool, context.settings),
   };
+  const guards = planGuards(observed);
+  const seen = { ...observed, guardedNodes: guards.guardedNodes };
   const { metadata, spec } = pool;
   const offer = offerConfigMap(pool, context.settings);
   const isOffering = isObserved(request, offer);
@@ -42,6 +45,7 @@ function answer(pool: GPUStockPool, request: SyncRequest, context: HookContext):
 
   const counts = countsOf(slots, queue.eligible.length + queue.notices.length);
   const verdict = judgePool({ pool, counts, slots, brakes: seen.brakes, rival });
+  const placeholders = [...slots, ...extras].map((planned) => placeholderFor(planned, context.now));
   const kept = slots.map(({ slot, state }) => grantFor(slot, state, context));
   const brakes = brakesFor(seen, [...slots, ...extras]);
   const serviceName = spec.template.ports.length > 0 ? poolServiceName(metadata.name) : undefined;
@@ -51,10 +55,11 @@ function answer(pool: GPUStockPool, request: SyncRequest, context: HookContext):
   return {
     children: [
       rival ? undefined : offer,
-      ...[...slots, ...extras].map(({ template, slot, state }) => placeholderFor(template, slot, state)),
+      ...placeholders.map(({ deployment }) => deployment),
       ...kept.map(({ grant }) => grant),
       ...grants.map(grantConfigMap),
       ...[...queue.notices, ...notices].map((notice) => noticeConfigMap(metadata, notice)),
+      ...guards.pods,
       ...brakes,
       serviceName ? serviceFor(serviceName, { [LABEL.pool]: metadata.name }, spec.template.ports) : undefined,
       isShown ? summaryOf(pool, counts, queue.eligible) : undefined,
@@ -62,7 +67,7 @@ function answer(pool: GPUStockPool, request: SyncRequest, context: HookContext):
     fields: { phase: verdict.phase, ...counts, serviceName, selector: `${LABEL.pool}=${metadata.name}` },
     facts: [readyFact(verdict)],
     resyncAfterSeconds: soonest(
-      ...kept.map((each) => each.resyncAfterSeconds),
+      ...[...kept, ...placeholders, guards].map((each) => each.resyncAfterSeconds),
       brakes.length > 0 || extras.some(({ state }) => state.is === "Unavailable")
         ? quarterTimeout(context.settings)
         : undefined,

@@ -50,17 +50,18 @@ function answer(unit: GPUUnit, request: SyncRequest, context: HookContext): Answ
   const settings = pinnedSettings(ledger, context.settings);
   const wanted = { asks, needs: needsOf(seen, decision), isBlocked: wait !== undefined };
   const claim = planClaim(unit, recordedInClaim(observed, decision), wanted, context);
+  const guards = guardsFor(seen, decision);
   const brake = brakeFor(seen);
   const stopped = state.is === "Stopped" || state.is === "Finished";
   const ssh = syncSsh({ unit, request, context, settings, stopped, pod: isReplacing(state) ? undefined : pod });
-  const timers = [limits, claim, brake, ssh, verdict].map((part) => part.resyncAfterSeconds);
+  const timers = [limits, claim, guards, brake, ssh, verdict].map((part) => part.resyncAfterSeconds);
   return {
     children: [
       claim.configMap,
       deploymentFor(seen, decision),
       ...jobsFor(seen, decision),
       ports.length > 0 ? serviceFor(unitWorkloadName(name), { [LABEL.unit]: name }, ports) : undefined,
-      ...guardsFor(seen, decision),
+      ...guards.pods,
       brake.pod,
       ...ssh.children,
     ],

@@ -24,7 +24,7 @@ export type PodOutcome =
   | { rejected: string; message?: string };
 
 type Status = NonNullable<Pod["status"]>;
-type State = Pick<ContainerStatus, "ready" | "started" | "state" | "lastState">;
+type State = Partial<ContainerStatus> & Pick<ContainerStatus, "ready">;
 
 const waiting = (reason: string, message?: string): State => ({
   ready: false,
@@ -114,5 +114,6 @@ function faultState(
   if ("waiting" in outcome) return waiting(outcome.waiting, outcome.message);
   const terminated = { exitCode: outcome.exitCode, reason: outcome.reason ?? "Error", message: outcome.message };
   if (runsOnce(pod)) return { ready: false, started: false, state: { terminated } };
-  return { ...waiting("CrashLoopBackOff", "back-off restarting failed container"), lastState: { terminated } };
+  const backOff = waiting("CrashLoopBackOff", "back-off restarting failed container");
+  return { ...backOff, restartCount: 1, lastState: { terminated } };
 }

@@ -7,12 +7,12 @@ import { documentedHelm } from "../harness/helm.ts";
 import { describeCluster } from "../harness/index.ts";
 import { metacontrollerDaemon } from "../harness/metacontroller.ts";
 import { run } from "../harness/process.ts";
+import { LAST_RELEASE } from "../harness/release.ts";
 import { releaseTests } from "./helm/release.ts";
 import { addResidents, expectUndisturbedBy, residents } from "./helm/residents.ts";
 import { valuesTests } from "./helm/values.ts";
 import { nodesNamed, podOf } from "./stock/scene.ts";
 
-const RELEASE = "b8292cd5483155fdf0b0f5e20f0b1bcb7dc0e434";
 const nodes = nodesNamed("node", 3);
 
 beforeAll(() => goTool("helm").then(() => {}), 1_800_000);
@@ -97,7 +97,7 @@ describeCluster("the Helm chart", { install: "none", nodes, programs: ["metacont
   });
 });
 
-describeCluster("the last release, installed with kubectl", { release: RELEASE, nodes }, (cluster) => {
+describeCluster("the last release, installed with kubectl", { release: LAST_RELEASE, nodes }, (cluster) => {
   it("moves under Helm by the documented step, with no restart, and then has the new fields", async () => {
     await addResidents(cluster);
     const values = { hooks: { url: cluster.hooksUrl } };

@@ -191,7 +191,7 @@ describeCluster(
     it("fits its slot on a node with no spare CPU or memory", async () => {
       await cluster.untilObject("GPUStockPool", "runtime-stock/small", ({ status }) => status.available === 1);
       const { allocatable } = (await cluster.get("Node", cluster.realNode.name)).status;
-      const containers = (await cluster.list("Pod")).flatMap(({ spec }) => [
+      const containers = (await cluster.list("Pod", { fields: "status.phase=Running" })).flatMap(({ spec }) => [
         ...(spec.initContainers ?? []),
         ...spec.containers,
       ]);

@@ -82,12 +82,13 @@ describeCluster("a unit", { nodes: nodesNamed("gpu", 2), settings: { grantTimeou
     expect(conditionOf(unit).message).toContain("exceeded quota: team-memory");
   });
 
-  it("starts from stock, guard and all, under a quota on CPU and memory", async () => {
+  it("starts from stock, and is guarded for an edit, under a quota on CPU and memory", async () => {
     const hard = { "requests.cpu": "8", "limits.cpu": "8", "requests.memory": "64Gi", "limits.memory": "64Gi" };
     await cluster.apply(aQuota("compute", hard), aPool("stock", { cpu: 2 }));
     await cluster.untilObject("ResourceQuota", "compute", ({ status }) => status?.used);
-    const audit = cluster.audit();
     await run(aUnit("bounded"));
+    const audit = cluster.audit();
+    await run(aUnit("bounded", { image: "next:1" }));
     const guardCreates = audit.writes().filter(({ verb, resource }) => verb === "create" && resource === "pods");
     expect(guardCreates[0].code).toBe(201);
   });

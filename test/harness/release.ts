@@ -41,3 +41,5 @@ export class Release {
     return JSON.stringify({ apiVersion: "v1", kind: "List", items });
   }
 }
+
+export const LAST_RELEASE = "b8292cd5483155fdf0b0f5e20f0b1bcb7dc0e434";

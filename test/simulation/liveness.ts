@@ -215,9 +215,12 @@ export function unfinishedBusiness(world: World): Violation | undefined {
         !!storage,
       ),
     ),
-    ...pods
-      .filter(isGuard)
-      .map((guard) => leftover(guard, guard.metadata.annotations?.[ANNOTATION.unitUid], () => false)),
+    ...pods.filter(isGuard).map((guard) => {
+      const { [ANNOTATION.unitUid]: own, [ANNOTATION.grants]: ids } = guard.metadata.annotations ?? {};
+      const served = grants.filter(({ id }) => ids?.includes(id)).map(({ unit }) => unit.uid);
+      const faults = [own, ...served].map((uid) => leftover(guard, uid, () => false));
+      return faults.every(Boolean) && faults[0];
+    }),
     ...pods.map(
       (pod) => LABEL.brake in (pod.metadata.labels ?? {}) && new Violation("a brake is left over", keyOf(pod)),
     ),

@@ -1,12 +1,12 @@
 import { randomBytes } from "node:crypto";
 import { readFileSync } from "node:fs";
-import { expect, it } from "vitest";
+import { describe, expect, it } from "vitest";
 import { defaultSettings, hooksByKind } from "../../hooks/index.ts";
 import { echoChildren } from "../../hooks/kube/echo.ts";
 
-// What Metacontroller sends about a cluster at rest, as the first format stored it. Never regenerate this
-// file: if a change fails here, upgrading to it would rewrite what users run.
-const { now, requests } = JSON.parse(readFileSync(new URL("format-1.json", import.meta.url), "utf8"));
+// What Metacontroller sends about a cluster at rest, as each format stored it. Never regenerate these
+// files: if a change fails here, upgrading to it would rewrite what users run.
+const FORMATS = ["format-1.json", "format-2.json"];
 
 const settings = {
   ...defaultSettings,
@@ -27,11 +27,16 @@ function comparable(children) {
   return Object.fromEntries(entries);
 }
 
-it.each(requests.map((request) => [request.parent.kind, request.parent.metadata.name, request]))(
-  "leaves the stored %s %s and its children as they are",
-  (kind, _name, request) => {
-    const { children, status } = hooksByKind[kind].sync(request, { now: new Date(now), settings, randomBytes });
-    expect(comparable(children)).toEqual(comparable(echoChildren(request.children)));
-    expect(status.phase).toBe("Ready");
-  },
-);
+describe.each(FORMATS)("%s", (file) => {
+  const { now, requests } = JSON.parse(readFileSync(new URL(file, import.meta.url), "utf8"));
+  const verdict = ({ phase, run, stopsAt, conditions }) => ({ phase, run, stopsAt, reason: conditions[0].reason });
+
+  it.each(requests.map((request) => [request.parent.kind, request.parent.metadata.name, request]))(
+    "leaves the stored %s %s and its children as they are",
+    (kind, _name, request) => {
+      const { children, status } = hooksByKind[kind].sync(request, { now: new Date(now), settings, randomBytes });
+      expect(comparable(children)).toEqual(comparable(echoChildren(request.children)));
+      expect(verdict(status)).toEqual(verdict(request.parent.status));
+    },
+  );
+});

@@ -9,12 +9,27 @@ describe("a unit on a slot", () => {
     expect(cluster.unit("u")).toMatchObject({ slot: 0, message: expect.stringContaining("is pulling its images") });
   });
 
-  it("guards it as soon as its pod is deleted by hand", () => {
-    const cluster = clusterWith(aNode("only"), aPool("p"), aUnit("u")).lingerPods({ unit: "u" }, 10);
+  it.each([
+    ["the pool", 0, "p"],
+    ["itself", 60, "u"],
+  ])("has it guarded by %s when its pod is deleted by hand after %i s", (_, seconds, guard) => {
+    const cluster = clusterWith(aNode("only"), aPool("p"), aUnit("u")).lingerPods({ unit: "u" }, 10).advance(seconds);
     cluster.apply(aRival("rival")).deletePods({ unit: "u" });
-    expect(cluster.pod({ guard: "u" }).spec.nodeName).toBe("only");
+    expect(cluster.pod({ guard }).spec.nodeName).toBe("only");
     expect(cluster.advance(15).unit("u").ready).toBe(true);
-    expect(cluster.pods({ guard: "u" })).toEqual([]);
+    expect(cluster.pods({ guard })).toEqual([]);
+  });
+
+  it("takes over from the pool's guard when its pod is slow to stop", () => {
+    const cluster = clusterWith(aNode("only"), aPool("p"), aUnit("u", { terminationGracePeriodSeconds: 300 }));
+    cluster.lingerPods({ unit: "u" }, 200).apply(aRival("rival")).deletePods({ unit: "u" });
+    const guards = () => ["p", "u"].map((guard) => cluster.pods({ guard }).length);
+    expect([0, 45, 45].map((seconds) => cluster.advance(seconds) && guards())).toEqual([
+      [1, 0],
+      [1, 1],
+      [0, 1],
+    ]);
+    expect(cluster.advance(120).unit("u").ready).toBe(true);
   });
 
   it("keeps it while an old view of pods still shows the running one as unschedulable", () => {

@@ -2,7 +2,7 @@ import type { SlotGrant } from "../../grants/grant.ts";
 import { creationRefusal, isFinished, isPlaced } from "../../kube/diagnosis.ts";
 import { echo } from "../../kube/echo.ts";
 import type { Pod } from "../../kube/objects.ts";
-import { REPELLING_SECONDS } from "../../kube/repelling-pod.ts";
+import { POOL_GUARD_SECONDS, REPELLING_SECONDS } from "../../kube/repelling-pod.ts";
 import { quarterTimeout } from "../../kube/settings.ts";
 import { secondsSince } from "../../kube/time.ts";
 import { isLaunched } from "../allocation/ledger.ts";
@@ -14,18 +14,23 @@ const REJECTIONS_TO_BRAKE = 5;
 const LONGEST_BRAKE_IN_QUARTERS = 20;
 
 /** A unit that holds a slot keeps it guarded until the pod that it wants is on the node. */
-export function guardsFor(seen: Seen, { state, ledger }: Decision): Pod[] {
-  const { slot } = ledger.allocation;
-  if (!slot || isGuardInVain(seen, state, slot)) return [];
+export function guardsFor(seen: Seen, { state, ledger }: Decision): { pods: Pod[]; resyncAfterSeconds?: number } {
+  const { slot, slotTakenAt } = ledger.allocation;
+  if (!slot || isGuardInVain(seen, state, slot)) return { pods: [] };
   const isForNextLaunch = isReplacing(state) || !isLaunched(ledger);
   const keepsPod = isLaunched(ledger) && (!isForNextLaunch || state.is === "Staging");
-  if (keepsPod && podsOfLaunch(seen.pods, ledger).some(isPlaced)) return [];
+  if (keepsPod && podsOfLaunch(seen.pods, ledger).some(isPlaced)) return { pods: [] };
+
+  // The pool guards a new slot whenever it has no pod. It cannot know of a pod that is about to be replaced.
+  const leftToPool = POOL_GUARD_SECONDS / 2 - secondsSince(slotTakenAt, seen.now);
+  const isUnderWay = seen.guards.length > 0 || (isReplacing(state) && isLaunched(ledger));
+  if (slotTakenAt && leftToPool > 0 && !isUnderWay) return { pods: [], resyncAfterSeconds: leftToPool };
 
   const wanted = guardPod(seen.unit, slot, ledger.launch + (isForNextLaunch ? 1 : 0), seen.settings.busyboxImage);
   const same = seen.guards.find(({ metadata }) => metadata.name === wanted.metadata.name);
   // Metacontroller deletes before it creates, so an earlier guard stays until the new one is seen.
-  if (!same) return [wanted, ...seen.guards.filter((guard) => !isFinished(guard)).map(echo)];
-  return isSpent(same, seen.now) ? [] : [wanted];
+  if (!same) return { pods: [wanted, ...seen.guards.filter((guard) => !isFinished(guard)).map(echo)] };
+  return { pods: isSpent(same, seen.now) ? [] : [wanted] };
 }
 
 /** A guard closes its node, so none waits for a pod that will not come. */

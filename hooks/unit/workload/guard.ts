@@ -4,14 +4,8 @@ import type { SlotGrant } from "../../grants/grant.ts";
 import { ANNOTATION, LABEL, ROUTE } from "../../kube/labels.ts";
 import { childName, digest } from "../../kube/names.ts";
 import type { Pod } from "../../kube/objects.ts";
-import { repellingPod } from "../../kube/repelling-pod.ts";
+import { PODS_WITHOUT_GRANT, repellingPod } from "../../kube/repelling-pod.ts";
 import { anywhere } from "../../kube/workload.ts";
-
-const PODS_WITHOUT_GRANT = {
-  topologyKey: "kubernetes.io/hostname",
-  namespaceSelector: {},
-  labelSelector: { matchExpressions: [{ key: LABEL.granted, operator: "DoesNotExist" }] },
-};
 
 /** Each launch has a guard of its own, so that one we have deleted, and still see, cannot pass for it. */
 export const guardName = ({ unit, id }: SlotGrant, launch: number): string =>

@@ -1,7 +1,7 @@
 import { beforeAll, expect, it } from "vitest";
 import { ANNOTATION, LABEL, ROUTE } from "../../../hooks/kube/labels.ts";
 import { STORAGE_ANNOTATION } from "../../../hooks/storage/labels.ts";
-import { TENANT } from "../../fixtures.ts";
+import { STOCK, TENANT } from "../../fixtures.ts";
 import { describeCluster, refOf } from "../../harness/index.ts";
 import { PARENT_KINDS } from "../../harness/product.ts";
 import { NODES, Residents } from "./residents.ts";
@@ -91,11 +91,14 @@ describeCluster("changes by hand, with units running and more arriving", { nodes
   it("raises deleted guards again while their units wait for the GPU", async () => {
     await cluster.plane.scheduler.kill();
     await residents.arrive();
-    const guards = () => cluster.list("Pod", { namespace: TENANT, labels: LABEL.guard });
-    const first = await cluster.until("two guards", async () => (await guards()).length === 2 && guards());
-    await Promise.all(first.map(remove));
-    const isNew = (guard) => first.every(({ metadata }) => metadata.uid !== guard.metadata.uid);
-    await cluster.until("two new guards", async () => (await guards()).filter(isNew).length === 2);
+    // The pool guards a new slot, and later the unit does.
+    for (const namespace of [STOCK, TENANT]) {
+      const guards = () => cluster.list("Pod", { namespace, labels: LABEL.guard });
+      const first = await cluster.until("guards", async () => (await guards()).length > 0 && guards());
+      await Promise.all(first.map(remove));
+      const isNew = (guard) => first.every(({ metadata }) => metadata.uid !== guard.metadata.uid);
+      await cluster.until("new guards", async () => (await guards()).some(isNew));
+    }
     await cluster.plane.scheduler.start();
     await residents.expectRecovery();
   });

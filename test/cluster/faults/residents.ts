@@ -33,6 +33,7 @@ export class Residents {
       anOnDemandUnit("asked", { template }),
     );
     await this.untilCalm();
+    this.seeder = (await cluster.list("Pod")).map((pod) => pod.metadata.name).find((name) => name.includes("prepare"));
     await cluster.watch("PersistentVolumeClaim", {}, (claim, type) => this.checkClaim(claim, type));
     this.pods = await cluster.watch("Pod", { namespace: TENANT }, (pod, type) => this.checkPod(pod, type));
   }
@@ -104,7 +105,8 @@ export class Residents {
 
   checkPod(pod, type) {
     const { name, labels = {}, deletionTimestamp, ownerReferences = [] } = pod.metadata;
-    if (name.startsWith("storage-prepare-data")) this.breaches.push(`${name} seeds the volume again`);
+    if (name.startsWith("storage-prepare-data") && name !== this.seeder)
+      this.breaches.push(`${name} seeds the volume again`);
 
     const isWorkload =
       ownerReferences[0]?.kind === "ReplicaSet" && (labels[LABEL.unit] || labels[LABEL.storage] === "data");

@@ -4,7 +4,7 @@ import type { Cluster } from "../../harness/cluster.ts";
 import { podOf } from "../stock/scene.ts";
 import { SSH } from "../tenants/tenants.ts";
 import { Admission } from "./admission.ts";
-import { recordPods, uidsOf, writesAtRest } from "./scene.ts";
+import { recordPods, restart, uidsOf, writesAtRest } from "./scene.ts";
 
 const GPU = "nvidia.com/gpu";
 const DIGEST = `@sha256:${"a".repeat(64)}`;
@@ -97,6 +97,7 @@ export function otherWriterTests(cluster: Cluster) {
       const pods = await recordPods(cluster, namespace);
       await cluster.apply(aPool("stock", { cpu: 4 }));
       await startEverything(namespace);
+      await restart(cluster, `${namespace}/work`);
 
       for (const prefix of ["guard-", "ssh-watcher-", "storage-prepare-", "storage-accessor-"]) {
         expect(pods(prefix), prefix).not.toEqual([]);

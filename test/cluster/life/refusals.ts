@@ -90,12 +90,14 @@ export function refusalTests(cluster: Cluster) {
     }
   });
 
-  it("a unit whose guard is refused starts without one", async () => {
+  it("a unit whose guard is refused is edited without one", async () => {
     const namespace = await cluster.namespace("no-guard");
     await new Admission(cluster, namespace).allowOnly("pods", CORP_IMAGES.replace(".template.spec", ""));
     const pods = await recordPods(cluster, namespace);
-    await cluster.apply(aPool("stock"), aUnit("work", { namespace, image: "corp/app:1" }));
-    await cluster.untilReady("GPUUnit", `${namespace}/work`);
-    expect(pods("guard-")).toEqual([]);
+    for (const image of ["corp/app:1", "corp/app:2"]) {
+      await cluster.apply(aPool("stock"), aUnit("work", { namespace, image }));
+      await cluster.untilReady("GPUUnit", `${namespace}/work`);
+    }
+    expect([pods("unit-").length, pods("guard-").length]).toEqual([2, 0]);
   });
 }

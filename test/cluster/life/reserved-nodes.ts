@@ -5,6 +5,7 @@ import { anOnDemandUnit, aPool, aStorage, aUnit, SEED, STOCK, TENANT } from "../
 import type { Client } from "../../harness/client.ts";
 import type { Cluster } from "../../harness/cluster.ts";
 import { podSpec, SSH } from "../tenants/tenants.ts";
+import { restart } from "./scene.ts";
 
 const KEY = "runtime.lokiwager.io/reserved";
 const REFUSED = "are kept for GPUUnits from the shared stock";
@@ -94,6 +95,7 @@ export function reservedNodesTests(cluster: Cluster) {
     await tenant.create(aStorage("data", { namespace, accessor: { enabled: true } }));
     await tenant.create(aUnit("guest", { namespace, specName: "reserved", mounts: ["data"], ssh: SSH }));
     await cluster.untilReady("GPUUnit", `${namespace}/guest`);
+    await restart(cluster, `${namespace}/guest`);
     await tenant.create(aStorage("copy", { namespace, prepare: { fromStorageName: "data" } }));
     await expect
       .poll(() => [...placed].sort())

@@ -1,8 +1,9 @@
 import { afterEach, onTestFinished } from "vitest";
+import { ANNOTATION, LABEL } from "../../../hooks/kube/labels.ts";
 import { aQuota } from "../../fixtures.ts";
 import type { Cluster } from "../../harness/cluster.ts";
 import type { Json } from "../../harness/connection.ts";
-import { conditionOf } from "../../harness/index.ts";
+import { conditionOf, refOf } from "../../harness/index.ts";
 import type { NodeOptions } from "../../harness/nodes.ts";
 import { deleteAll, keepWatch } from "../stock/scene.ts";
 
@@ -57,4 +58,13 @@ export async function writesAtRest(cluster: Cluster) {
   const audit = cluster.audit();
   await cluster.resync();
   return audit.writes();
+}
+
+/** Replaces a Ready unit's pod, for which the unit raises a guard in its own namespace. */
+export async function restart(cluster: Cluster, unit: string) {
+  const { namespace, name } = (await cluster.get("GPUUnit", unit)).metadata;
+  const [old] = await cluster.list("Pod", { namespace, labels: { [LABEL.unit]: name } });
+  await cluster.patch("GPUUnit", unit, { metadata: { annotations: { [ANNOTATION.restartedAt]: old.metadata.uid } } });
+  await cluster.untilGone("Pod", refOf(old));
+  await cluster.untilReady("GPUUnit", unit);
 }

@@ -21,7 +21,12 @@ export async function addImages({ realNode }: Cluster) {
     files: { ...files, "etc/profile": "PATH=/bin\n", "opt/conda/bin/conda": "#!/bin/sh\necho conda of the image\n" },
     env: { PATH: "/opt/conda/bin:/usr/bin:/bin", FROM_IMAGE: "yes" },
   });
-  await realNode.addImage({ name: "ubuntu:24.04", command: ["sh"], files });
+  await realNode.addImage({
+    name: "ubuntu:24.04",
+    otherNames: ["pytorch/pytorch:2.9.1-cuda12.8-cudnn9-runtime", "trainer:3"],
+    command: ["sh"],
+    files: { ...files, "usr/bin/python": "#!/bin/sh\necho Training...\n" },
+  });
   await realNode.addImage({
     name: "no-shell:1",
     shell: false,

@@ -24,15 +24,26 @@ const steady = (output: string) =>
     .trim();
 
 export function tutorialTests(laptop: Laptop) {
-  it("prints what it shows, and leaves nothing behind", async () => {
-    const steps = stepsOf("docs/first-gpu.md");
-    expect(steps.length).toBeGreaterThan(8);
+  async function follow(steps) {
     for (const { command, shown } of steps) {
       const printed = async () => steady(await laptop.run(["sh", "-c", `exec 2>&1; ${command}`]));
       // A pool's counts and a storage's users follow a unit by a moment.
       if (command === "kubectl gpu ls") await expect.poll(printed).toBe(steady(shown));
       else expect(await printed(), command).toBe(steady(shown));
     }
+  }
+
+  it("prints what it shows, and leaves nothing behind", async () => {
+    const steps = stepsOf("docs/first-gpu.md");
+    expect(steps.length).toBeGreaterThan(8);
+    await follow(steps);
     expect(await laptop.run(["kubectl", "get", "gpuunits,gpustorages", "--output=name"])).toBe("");
+  });
+
+  it("has a short form in the README, which prints what it shows", async () => {
+    const steps = stepsOf("README.md").filter(({ command }) => command.startsWith("kubectl gpu"));
+    expect(steps).toHaveLength(5);
+    await follow(steps);
+    await laptop.run(["kubectl", "gpu", "delete", "dev", "train", "storage/work"]);
   });
 }
