@@ -183,7 +183,9 @@ export function unfinishedBusiness(world: World): Violation | undefined {
     const unit = units.find(({ metadata }) => metadata.uid === unitUid);
     const pod = unit && podOf(unit);
     const obstacle = unit && !isStopped(unit) && !saysReady(unit) && obstacleTo(unit);
-    const isWanted = (pod && isInUse(pod)) || (isVolume ? obstacle : obstacle === "quota");
+    // A quota may keep a unit's next pod from its slot for a while, but no unit gets a slot only to learn of its quota.
+    const hasRunThere = grants.some(({ id, unit }) => unit.uid === unitUid && world.usedSlotGrants.has(id));
+    const isWanted = (pod && isInUse(pod)) || (isVolume ? obstacle : obstacle === "quota" && hasRunThere);
     return (
       !isWanted &&
       new Violation(

@@ -46,9 +46,15 @@ export class World extends Engine {
   #seed = 0;
   #edits = 0;
 
+  readonly usedSlotGrants = new Set<string | undefined>();
+
   constructor(gpusPerNode: number, hooks?: Partial<HooksByKind>) {
     super({ settings: { stockNamespace: STOCK }, hooks });
     this.gpusPerNode = gpusPerNode;
+    this.api.watch(({ object }) => {
+      if (isUnitPod(object as Pod) && object.spec?.nodeName)
+        this.usedSlotGrants.add(object.metadata.annotations?.[ANNOTATION.grant]);
+    });
     for (const name of ["n0", "n1", "n2"]) this.apply(aNode(name, { gpus: gpusPerNode }));
     this.apply(aStorageClass("immediate", { isDefault: true }));
     this.apply(aStorageClass("waiting", { waitsForConsumer: true }));
