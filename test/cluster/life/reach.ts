@@ -38,7 +38,8 @@ export function reachTests(cluster: Cluster) {
     await expect.poll(() => readyUnits(cluster)).toHaveLength(2);
     await cluster.settle(1);
     await untilCounts(cluster, "stock", { available: 2, allocated: 2 });
-    expect(placeholders().filter(({ metadata }) => metadata.deletionTimestamp)).toHaveLength(1);
+    const stopped = placeholders().filter(({ metadata }) => metadata.labels[LABEL.pool] && metadata.deletionTimestamp);
+    expect(stopped).toHaveLength(1);
   });
 
   it("a unit with a node-local volume takes no slot elsewhere, and returns with its node", async () => {
