@@ -1,5 +1,9 @@
+import { randomBytes } from "node:crypto";
 import { describe, expect, it } from "vitest";
 import { ANNOTATION, LABEL } from "../../hooks/kube/labels.ts";
+import { defaultSettings } from "../../hooks/kube/settings.ts";
+import { conditionOf } from "../../hooks/kube/status.ts";
+import { unitHooks } from "../../hooks/unit/sync.ts";
 import { anOnDemandUnit, aPool, aQuota, aRival, aStorage, aUnit, clusterWith } from "../fixtures.ts";
 
 const RUN = { unit: "run" };
@@ -131,6 +135,32 @@ describe("a run", () => {
     expect(started.size).toBe(1);
     expect(failOnce(cluster).setPods(RUN, "runs").unit("run")).toMatchObject({ run: { exitCode: 0, attempts: 2 } });
   });
+
+  it("has not failed while its retry starts", () => {
+    const { cluster } = clusterRunning("pulls", { backoffLimit: 1 });
+    expect(failOnce(cluster).unit("run")).toMatchObject({
+      phase: "Progressing",
+      message: expect.stringContaining("is pulling its images"),
+      run: { attempts: 2 },
+    });
+  });
+
+  it.each(["runtime-worker", "fetch"])(
+    "has not failed when %s has, and the pod's phase is yet to say so",
+    (container) => {
+      const initContainers = [{ name: "fetch", image: "fetch:1" }];
+      const { cluster } = clusterRunning("hangs", { backoffLimit: 1, initContainers });
+      const request = structuredClone(cluster.request("GPUUnit", "run"));
+      const [{ status }] = Object.values(request.related["Pod.v1"]);
+      const ended = [...status.initContainerStatuses, ...status.containerStatuses].find(
+        ({ name }) => name === container,
+      );
+      Object.assign(ended, { ready: false, state: { terminated: { exitCode: 1 } } });
+      const answer = unitHooks.sync(request, { now: cluster.now, settings: defaultSettings, randomBytes });
+      expect(answer.status.phase).toBe("Progressing");
+      expect(conditionOf(answer, "Ready").message).toMatch(/^An attempt of the run has failed.*code 1/);
+    },
+  );
 
   it("uses no retry on a node that rejects it", () => {
     const cluster = clusterWith(aPool("p", { replicas: 2 }));

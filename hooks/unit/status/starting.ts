@@ -23,11 +23,23 @@ import { stoppingMessage } from "./waits.ts";
 /** Most steps end sooner than this, and a status write for each would cost more than the step. */
 const WORTH_TELLING_SECONDS = 5;
 
+/** A pod's phase changes only once its sidecars have stopped too, so its containers tell first. */
+function isEndedAttempt(pod: Pod): boolean {
+  if (pod.spec?.restartPolicy !== "Never" || wasRejected(pod)) return false;
+  const { initContainerStatuses = [], containerStatuses = [] } = pod.status ?? {};
+  const sidecars = pod.spec.initContainers?.filter(({ restartPolicy }) => restartPolicy).map(({ name }) => name);
+  return (
+    isFinished(pod) ||
+    containerStatuses.some(({ name, state }) => name === WORKER_CONTAINER && state?.terminated) ||
+    initContainerStatuses.some(({ name, state }) => state?.terminated?.exitCode && !sidecars?.includes(name))
+  );
+}
+
 /** A failed attempt is no failure of the unit while its Job has retries left. */
 export function retrying({ seen, ledger, pod }: Situation): Verdict | undefined {
-  if (ledger.allocation.run?.state !== "Started" || pod) return undefined;
-  const last = podsOfLaunch(seen.pods, ledger).at(-1);
-  if (!last || !isFinished(last) || wasRejected(last)) return undefined;
+  if (ledger.allocation.run?.state !== "Started") return undefined;
+  const last = pod ?? podsOfLaunch(seen.pods, ledger).at(-1);
+  if (!last || !isEndedAttempt(last)) return undefined;
   const trouble = podTrouble(last);
   if (!trouble) return progressing("The run is ending.");
   return progressing(
@@ -46,7 +58,10 @@ export function starting({ ledger }: Situation, resyncAfterSeconds?: number): Ve
 function troubleOf({ seen, ledger }: Situation): Trouble | undefined {
   const pods = podsOfLaunch(seen.pods, ledger);
   if (ledger.revision === undefined && pods.length === 0) return podlessJob(seen)?.trouble;
-  const trouble = workloadTrouble(seen.deployment, pods);
+  const trouble = workloadTrouble(
+    seen.deployment,
+    pods.filter((pod) => !isEndedAttempt(pod)),
+  );
   const rejected = trouble?.reason === "Unschedulable" ? rejectedPods(seen).at(-1) : undefined;
   const age = secondsSince(rejected?.metadata.creationTimestamp, seen.now);
   return rejected && age < seen.settings.grantTimeoutSeconds ? podTrouble(rejected) : trouble;
