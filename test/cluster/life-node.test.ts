@@ -6,7 +6,7 @@ import { NO_TIMEOUT, recordPods } from "./life/scene.ts";
 
 const image = "busybox:1.36";
 const prepare = { fromImage: image, command: ["sh", "-c", "echo seeded | tee /workspace/README.txt"] };
-const PROXY = `[Container{name: 'mesh-proxy', image: '${image}', command: ['sh', '-c', 'trap exit TERM; sleep 9999 & wait']}]`;
+const PROXY = { name: "mesh-proxy", image, command: ["sh", "-c", "trap exit TERM; sleep 9999 & wait"] };
 const NOT_OPTED_OUT = "object.metadata.?labels['sidecar.istio.io/inject'].orValue('') != 'false'";
 
 describeCluster("Jobs on a real node", { realNode: { gpus: 4 }, settings: NO_TIMEOUT }, (cluster) => {
@@ -24,7 +24,7 @@ describeCluster("Jobs on a real node", { realNode: { gpus: 4 }, settings: NO_TIM
     { mesh: "heeds opt-outs", namespace: "polite", condition: NOT_OPTED_OUT, helpersInjected: false },
     { mesh: "injects every pod", namespace: "blunt", condition: "true", helpersInjected: true },
   ])("a prepare and a run end under a mesh that $mesh", async ({ namespace, condition, helpersInjected }) => {
-    await new Admission(cluster, await cluster.namespace(namespace)).mutate("pods", PROXY, condition);
+    await new Admission(cluster, await cluster.namespace(namespace)).inject(PROXY, condition);
     const pods = await recordPods(cluster, namespace);
     const run = (name: string, script: string) =>
       aUnit(name, {

@@ -52,11 +52,23 @@ export class Admission {
       const type = fields.join(".");
       expression = `${fields.pop()}: Object.${type}{${expression}}`;
     }
+    const mutation = { patchType: "ApplyConfiguration", applyConfiguration: { expression: `Object{${expression}}` } };
+    await this.addMutation(resource, mutation, condition);
+  }
+
+  /** Appends a container to pods, as a mesh does. It takes a JSON patch, since a merge may not set a `command`. */
+  async inject(container: Json, condition: string) {
+    const fields = Object.entries(container).map(([key, value]) => `${key}: ${JSON.stringify(value)}`);
+    const expression = `[JSONPatch{op: "add", path: "/spec/containers/-", value: Object.spec.containers{${fields}}}]`;
+    await this.addMutation("pods", { patchType: "JSONPatch", jsonPatch: { expression } }, condition);
+  }
+
+  private async addMutation(resource: Resource, mutation: Json, condition: string) {
     const before = JSON.stringify(await this.containersOfProbe(resource));
     await this.add("Mutating", resource, resource === "deployments" ? ["CREATE", "UPDATE"] : ["CREATE"], {
       reinvocationPolicy: "Never",
       matchConditions: [{ name: "wanted", expression: condition }],
-      mutations: [{ patchType: "ApplyConfiguration", applyConfiguration: { expression: `Object{${expression}}` } }],
+      mutations: [mutation],
     });
     await this.cluster.until(
       "the policy to mutate",
