@@ -3,6 +3,7 @@ import { type Claim, epochsOf } from "../grants/claim.ts";
 import { type SlotGrant, withId } from "../grants/grant.ts";
 import type { Notice } from "../grants/notice.ts";
 import { shapeOf } from "../grants/shape.ts";
+import { groupBy } from "../kube/group-by.ts";
 import { extrasOf, planExtras } from "./extras.ts";
 import { idleNotices } from "./idle.ts";
 import { mismatchFor, obstacleFor, outOfReach } from "./notices.ts";
@@ -57,12 +58,10 @@ interface WarmSlot {
 
 /** Node by node, and guarded nodes first, so that a burst of handoffs closes few nodes and shares their guards. */
 function warmByNode({ guards }: Seen, slots: PlannedSlot[]): WarmSlot[] {
-  const byNode = new Map<string | undefined, WarmSlot[]>(guards.map(({ spec }) => [spec?.nodeName, []]));
-  for (const { slot, state } of slots) {
-    if (state.is !== "Warm") continue;
-    byNode.set(state.node, [...(byNode.get(state.node) ?? []), { index: slot.index, node: state.node }]);
-  }
-  return [...byNode.values()].flat();
+  const warm = slots.flatMap(({ slot, state }) => (state.is === "Warm" ? { index: slot.index, node: state.node } : []));
+  const byNode = groupBy(warm, ({ node }) => node);
+  const nodes = new Set([...guards.flatMap(({ spec }) => spec?.nodeName ?? []), ...byNode.keys()]);
+  return [...nodes].flatMap((node) => byNode.get(node) ?? []);
 }
 
 /** Gives each waiter in turn the best warm slot that it can use. */

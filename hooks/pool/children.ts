@@ -1,5 +1,5 @@
 import { grantConfigMap, keptGrant } from "../grants/grant.ts";
-import { creationRefusal, isFinished, isPlaced, podTrouble, shortened } from "../kube/diagnosis.ts";
+import { isFinished, podTrouble, shortened } from "../kube/diagnosis.ts";
 import { echo } from "../kube/echo.ts";
 import { ANNOTATION, LABEL } from "../kube/labels.ts";
 import { childName, digest } from "../kube/names.ts";
@@ -8,11 +8,10 @@ import type { HookContext } from "../kube/protocol.ts";
 import { REPELLING_SECONDS, repellingPod } from "../kube/repelling-pod.ts";
 import { quarterTimeout } from "../kube/settings.ts";
 import { secondsSince, soonest, timestamp } from "../kube/time.ts";
-import type { Slot } from "./observe.ts";
-import { hasPlacedPod, type Seen } from "./observe.ts";
-import { type Placeholder, type SlotTemplate, slotDeployment } from "./placeholder.ts";
+import { hasPlacedPod, type Seen, type Slot } from "./observe.ts";
+import { type Placeholder, slotDeployment } from "./placeholder.ts";
 import type { PlannedSlot } from "./slots.ts";
-import type { SlotState } from "./state.ts";
+import { awaitsSuccessor, type SlotState } from "./state.ts";
 
 // Which children a slot has in each state.
 
@@ -49,24 +48,6 @@ export function placeholderFor({ template, slot, state }: PlannedSlot, now: Date
     case "Leaving":
       return {};
   }
-}
-
-/** Longer than the scheduler's first back-off, given that timestamps drop their fraction. */
-const QUEUEING_SECONDS = 3;
-
-/**
- * A placeholder is gone the moment it is deleted. So after a pool's edit, the old one keeps the GPU until the new one
- * is placed, or is first in the scheduler's queue.
- */
-function awaitsSuccessor({ revision }: SlotTemplate, { placeholders, deployment }: Slot, now: Date): boolean {
-  const isCurrent = (pod: Pod): boolean => pod.metadata.annotations?.[ANNOTATION.revision] === revision;
-  const hasQueued = (pod: Pod): boolean =>
-    Boolean(pod.spec?.nodeName) || secondsSince(pod.metadata.creationTimestamp, now) >= QUEUEING_SECONDS;
-  return (
-    placeholders.some((pod) => isPlaced(pod) && !isCurrent(pod)) &&
-    !placeholders.some((pod) => isCurrent(pod) && hasQueued(pod)) &&
-    !creationRefusal(deployment)
-  );
 }
 
 type GrantPlan = { grant?: ConfigMap; resyncAfterSeconds?: number };

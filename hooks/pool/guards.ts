@@ -1,6 +1,7 @@
 import type { SlotGrant } from "../grants/grant.ts";
 import { isLive } from "../kube/diagnosis.ts";
 import { echo } from "../kube/echo.ts";
+import { groupBy } from "../kube/group-by.ts";
 import { ANNOTATION, LABEL } from "../kube/labels.ts";
 import { childName, digest } from "../kube/names.ts";
 import type { Pod } from "../kube/objects.ts";
@@ -37,8 +38,8 @@ export function planGuards(seen: Seen): Guarding {
     const needed = present.filter((pod) => grantsOf(pod).some((id) => ids.includes(id)));
     if (needed.some(isLive)) guarding.guardedNodes.add(node);
     // Metacontroller deletes before it creates, so an earlier guard stays until a new one is seen.
-    const kept = needed.length > 0 ? needed : present.filter(isLive);
-    guarding.pods.push(...kept.map(echo), ...(needed.length > 0 ? [] : [guardPod(seen, node, ids)]));
+    if (needed.length === 0) guarding.pods.push(...present.filter(isLive).map(echo), guardPod(seen, node, ids));
+    else guarding.pods.push(...needed.map(echo));
     guarding.resyncAfterSeconds = soonest(guarding.resyncAfterSeconds, ...handoffs.map((each) => each.secondsLeft));
   }
   return guarding;
@@ -54,11 +55,8 @@ function handoffsByNode(seen: Seen): Map<string, Handoff[]> {
     const secondsLeft = (isTaken(slot, grant) ? POOL_GUARD_SECONDS : UNTAKEN_SECONDS) - age;
     return secondsLeft > 0 ? [{ grant, resourceVersion: Number(resourceVersion), secondsLeft }] : [];
   });
-  const byNode = new Map<string, Handoff[]>();
-  for (const handoff of handoffs.sort((a, b) => a.resourceVersion - b.resourceVersion)) {
-    byNode.set(handoff.grant.node, [...(byNode.get(handoff.grant.node) ?? []), handoff]);
-  }
-  return byNode;
+  handoffs.sort((a, b) => a.resourceVersion - b.resourceVersion);
+  return groupBy(handoffs, ({ grant }) => grant.node);
 }
 
 const grantsOf = ({ metadata }: Pod): string[] => metadata.annotations?.[ANNOTATION.grants]?.split(",") ?? [];

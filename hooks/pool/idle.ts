@@ -4,6 +4,7 @@ import type { Seen } from "./observe.ts";
 import { unmetOn, whyUnavailable } from "./reach.ts";
 import type { PlannedSlot } from "./slots.ts";
 import { take, takeComing, type Waiter } from "./waiters.ts";
+
 /** With `WhenWaiting`: asks one idle unit to stop for each waiter that no slot on its way will serve, longest idle first. */
 export function idleNotices(seen: Seen, unserved: Waiter[], slots: PlannedSlot[]): Notice[] {
   if (seen.pool.spec.idle?.when !== "WhenWaiting" || unserved.length === 0) return [];

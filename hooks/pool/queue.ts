@@ -6,6 +6,7 @@ import { isReady } from "../kube/diagnosis.ts";
 import type { Seen } from "./observe.ts";
 import { quotaRefusal } from "./quota.ts";
 import { constraintsOf, nodesMeeting, unmetOn, whyUnavailable } from "./reach.ts";
+
 export interface Queue {
   /** The claims that can be served, in the order in which they will be. */
   eligible: Claim[];

@@ -1,6 +1,7 @@
 import { emptySlot, type Seen, type Slot } from "./observe.ts";
 import type { SlotTemplate } from "./placeholder.ts";
 import { type SlotState, slotState } from "./state.ts";
+
 /** A slot with its template and state. */
 export interface PlannedSlot {
   slot: Slot;

@@ -1,13 +1,13 @@
-import { isFinished, isLive, isPlaced, isReady, oldestFirst } from "../kube/diagnosis.ts";
+import { creationRefusal, isFinished, isLive, isPlaced, isReady, oldestFirst } from "../kube/diagnosis.ts";
 import { ANNOTATION } from "../kube/labels.ts";
 import type { Pod } from "../kube/objects.ts";
 import type { HookContext } from "../kube/protocol.ts";
 import { secondsSince } from "../kube/time.ts";
 import { obstacleFor } from "./notices.ts";
-import type { Holder, Slot } from "./observe.ts";
-import { hasPlacedPod, isFor, isTaken, type Seen } from "./observe.ts";
+import { type Holder, hasPlacedPod, isFor, isTaken, type Seen, type Slot } from "./observe.ts";
 import type { SlotTemplate } from "./placeholder.ts";
 import { whyUnavailable } from "./reach.ts";
+
 /** Where a slot is between its placeholder and a unit. It is worked out anew in every sync. */
 export type SlotState =
   | { is: "Warming" }
@@ -100,4 +100,22 @@ export function isChangingHands(slot: Slot, { now, settings }: HookContext): boo
   if (!holder?.isValid || !holder.stored || hasPlacedPod(slot, holder.grant)) return false;
   const { annotations, creationTimestamp } = holder.stored.object.metadata;
   return !annotations?.[ANNOTATION.vacatedAt] && secondsSince(creationTimestamp, now) < settings.grantTimeoutSeconds;
+}
+
+/** Longer than the scheduler's first back-off, given that timestamps drop their fraction. */
+const QUEUEING_SECONDS = 3;
+
+/**
+ * A placeholder is gone the moment it is deleted. So after a pool's edit, the old one keeps the GPU until the new one
+ * is placed, or is first in the scheduler's queue.
+ */
+export function awaitsSuccessor({ revision }: SlotTemplate, { placeholders, deployment }: Slot, now: Date): boolean {
+  const isCurrent = (pod: Pod): boolean => pod.metadata.annotations?.[ANNOTATION.revision] === revision;
+  const hasQueued = (pod: Pod): boolean =>
+    Boolean(pod.spec?.nodeName) || secondsSince(pod.metadata.creationTimestamp, now) >= QUEUEING_SECONDS;
+  return (
+    placeholders.some((pod) => isPlaced(pod) && !isCurrent(pod)) &&
+    !placeholders.some((pod) => isCurrent(pod) && hasQueued(pod)) &&
+    !creationRefusal(deployment)
+  );
 }

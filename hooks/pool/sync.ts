@@ -101,11 +101,7 @@ function relatedRules(parent: Parent, settings: Settings): RelatedRule[] {
     { apiVersion: "v1", resource: "pods", labelSelector },
     { apiVersion: "v1", resource: "configmaps", labelSelector },
     { apiVersion: "v1", resource: "configmaps", namespace, names },
-    {
-      apiVersion: "v1",
-      resource: "nodes",
-      labelSelector: ownNodes,
-    },
+    { apiVersion: "v1", resource: "nodes", labelSelector: ownNodes },
     { apiVersion: "v1", resource: "persistentvolumes" },
     { apiVersion: "v1", resource: "resourcequotas", namespace: isShared(parent, settings) ? undefined : namespace },
   ];

@@ -4,6 +4,7 @@ import { allOf } from "../kube/selectors.ts";
 import type { Seen, Slot } from "./observe.ts";
 import { type SlotTemplate, slotTemplate } from "./placeholder.ts";
 import { type Constraint, constraintsOf, unmetOn } from "./reach.ts";
+
 /** A claim in the queue, and where its unit can run. */
 export interface Waiter {
   claim: Claim;

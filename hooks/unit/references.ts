@@ -10,6 +10,7 @@ import { GPUS_OFF } from "../kube/security.ts";
 import { listOf } from "../kube/status.ts";
 import type { Seen } from "./observe.ts";
 import { plainPvcsOf } from "./workload/pod.ts";
+
 export interface Reference {
   kind: "ConfigMap" | "Secret" | "PersistentVolumeClaim" | "ServiceAccount";
   name: string;

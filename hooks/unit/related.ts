@@ -5,6 +5,7 @@ import { ROUTE } from "../kube/labels.ts";
 import type { Parent, RelatedRule } from "../kube/protocol.ts";
 import { referenceRules } from "./references.ts";
 import { plainPvcsOf } from "./workload/pod.ts";
+
 /** Two label rules and no more: Metacontroller evaluates every unit's rules on every pod's event. */
 export function relatedRules(parent: Parent): RelatedRule[] {
   const { namespace, uid } = parent.metadata;

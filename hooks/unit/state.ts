@@ -2,6 +2,7 @@ import type { Asks, Backoff, Run } from "../grants/claim.ts";
 import type { Job, Pod, PodTemplateSpec } from "../kube/objects.ts";
 import type { Ledger } from "./allocation/ledger.ts";
 import type { NoSource } from "./allocation/source.ts";
+
 /** Where a unit is in its life. `nextState` works it out anew in every sync, from the spec, the ledger and the pods. */
 export type UnitState =
   | { is: "Stopped"; why: "Suspended" | "Expired" | "Idle" }

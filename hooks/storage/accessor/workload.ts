@@ -7,6 +7,7 @@ import type { Settings } from "../../kube/settings.ts";
 import { deploymentOf, nodeAffinityFor } from "../../kube/workload.ts";
 import { childMetadata, helperLabels, helperSelector } from "../labels.ts";
 import type { Placement } from "../placement.ts";
+
 export const ACCESSOR_PORT = 5000;
 
 export const prefixOf = ({ metadata }: GPUStorage): string => `/storage/${metadata.namespace}/${metadata.name}`;

@@ -5,6 +5,7 @@ import type { ObservedUnit, Seen } from "../observe.ts";
 import { isOnOffer, mayAccept } from "./claim.ts";
 import type { Ledger } from "./ledger.ts";
 import { excessOver } from "./source.ts";
+
 /** The ledger in its next epoch, if the claim asks for what the unit no longer wants, or got too small a slot. */
 export function withdraw(seen: Seen, asks: Asks): Ledger | undefined {
   const { unit, ledger, openAsks } = seen;

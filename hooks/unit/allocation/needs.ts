@@ -8,6 +8,7 @@ import type { Seen } from "../observe.ts";
 import type { Decision } from "../state.ts";
 import { plainPvcsOf, podSpec } from "../workload/pod.ts";
 import { chooseSource, shapeFrom } from "./source.ts";
+
 /** What the pool must know to tell whether the unit's pod can run on a slot. Most units have nothing to add. */
 export function needsOf(seen: Seen, { state, ledger }: Decision): Needs | undefined {
   const { unit, settings } = seen;

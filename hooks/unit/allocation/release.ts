@@ -9,6 +9,7 @@ import { backoffAfter, hasPlacedPod, refusalOf, slotObstacle } from "./refusal.t
 import type { Source } from "./source.ts";
 import { shapeFrom } from "./source.ts";
 import { firstMissing, risksDeadlock, storagesOf, unreadyStorage } from "./storages.ts";
+
 /** The ledger of a unit that is stopped: it holds nothing, and asks for nothing. */
 export function releaseAll({ ledger, openAsks }: ObservedUnit, stopped: Allocation["stopped"]): Ledger {
   const { source, slot, volumes, backoff } = ledger.allocation;

@@ -9,6 +9,7 @@ import { revisionOf } from "../workload/revision.ts";
 import type { Source } from "./source.ts";
 import { shapeFrom } from "./source.ts";
 import { firstMissing, storagesOf, unreadyStorage } from "./storages.ts";
+
 /** The first thing that a unit with this allocation lacks. Storages come first, so that no GPU idles behind one. */
 export function waitingFor(seen: Seen, { slot, volumes, backoff }: Allocation, source: Source): UnitState | undefined {
   const { unit, now } = seen;

@@ -8,6 +8,7 @@ import { isSameRun, retriesOf } from "../run/identity.ts";
 import { recordedJob } from "../run/outcome.ts";
 import type { Decision } from "../state.ts";
 import { plainPvcsOf } from "../workload/pod.ts";
+
 /** The Job of the next launch, and the recorded one for as long as it runs or its logs are of use. */
 export function jobsFor(seen: Seen, { state, job: next }: Decision): (Job | undefined)[] {
   const progress = recordedJob(seen);

@@ -3,6 +3,7 @@ import type { Pod } from "../../kube/objects.ts";
 import type { Seen } from "../observe.ts";
 import type { Decision } from "../state.ts";
 import type { Wait } from "./waits.ts";
+
 export interface Verdict {
   phase: UnitStatus["phase"];
   reason: UnitReason;

@@ -8,6 +8,7 @@ import { otherHolders } from "../allocation/storages.ts";
 import type { ObservedUnit, Seen } from "../observe.ts";
 import { offerOf } from "../observe.ts";
 import type { UnitState } from "../state.ts";
+
 export interface Wait {
   reason: UnitReason;
   message: string;
