@@ -68,7 +68,9 @@ function deployment(child: Deployment, stored: Deployment | undefined, ranges: L
   const asking = (next: PodTemplateSpec, annotations = child.metadata.annotations): Deployment =>
     ({ ...child, metadata: { ...child.metadata, annotations }, spec: { ...child.spec, template: next } }) as Deployment;
   const actual = storedValues(template, stored?.spec?.template);
-  const isNew = actual !== template && (!stored || !isSame(template, lastApplied(stored)?.spec?.template));
+  // A stored template may have all that we ask for, and still differ by what a LimitRange made us add.
+  const mayDiffer = actual !== template || ranges.length > 0;
+  const isNew = mayDiffer && (!stored || !isSame(template, lastApplied(stored)?.spec?.template));
   // Limits apply only to a pod that is yet to be made: changing any other would restart it.
   if (child.spec.replicas && (isNew || !stored?.spec?.replicas || (actual === template && creationRefusal(stored)))) {
     return asking({ ...template, spec: withinLimits(template.spec, ranges) });

@@ -34,7 +34,9 @@ function normalized(value: unknown): unknown {
     if (isOmitted(key, field)) continue;
     if (key === "status") kept[key] = field;
     else if (TEXT_MAPS.has(key)) kept[key] = { ...(field as Fields) };
-    else if (QUANTITY_MAPS.has(key)) kept[key] = mapValues(field as Record<string, string>, canonicalQuantity);
+    // In a LimitRange, `limits` is a list.
+    else if (QUANTITY_MAPS.has(key) && !Array.isArray(field))
+      kept[key] = mapValues(field as Record<string, string>, canonicalQuantity);
     else kept[key] = key === "sizeLimit" ? canonicalQuantity(field as string) : normalized(field);
   }
   return kept;

@@ -1,6 +1,8 @@
 import { expect, it } from "vitest";
 import { withinLimits } from "../../hooks/kube/limit-range.ts";
 import { UNIT_PRIORITY_CLASS } from "../../hooks/kube/names.ts";
+import { aPool, aUnit, clusterWith, TENANT } from "../fixtures.ts";
+import { KEY } from "../ssh/scene.ts";
 
 const range = (limit) => [{ spec: { limits: [{ type: "Container", ...limit }] } }];
 const sized = (name, requests, limits) => ({ name, resources: { requests, ...(limits && { limits }) } });
@@ -60,4 +62,15 @@ it("takes what the sidecars of a unit from stock gain out of its workload's requ
     requests: { cpu: "3925m" },
     limits: { cpu: "4" },
   });
+});
+
+it("still fits a pod that replaces another, whose template was first written to the paused Deployment", () => {
+  const cluster = clusterWith(aPool("p"));
+  const metadata = { namespace: TENANT, name: "limits" };
+  cluster.apply({ apiVersion: "v1", kind: "LimitRange", metadata, ...range({ default: { [GPU]: "1" } })[0] });
+  cluster
+    .apply(aUnit("u", { ssh: { enabled: true, authorizedKeys: [KEY], serverAddr: "frps.example.com" } }))
+    .edit("GPUUnit", "u", { image: "next:2" });
+  const { containers, initContainers } = cluster.pod({ unit: "u" }).spec;
+  expect([containers[0].image, initContainers[0].resources.limits[GPU]]).toEqual(["next:2", "0"]);
 });
