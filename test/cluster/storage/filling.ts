@@ -4,18 +4,18 @@ import { conditionOf, refOf } from "../../harness/index.ts";
 import { messageOf, sceneIn, seed } from "./scene.ts";
 
 export function fillingTests(cluster: Cluster) {
-  it("fills a volume once, removes the Job, and ignores later prepares and nonces", async () => {
+  it("fills a volume once, keeps its Job, and ignores later prepares and nonces", async () => {
     const scene = await sceneIn(cluster, "once");
     await scene.storage({ prepare: seed() });
     expect((await scene.ready()).status.prepare).toMatchObject({ phase: "Succeeded", recoveryPhase: "None" });
-    await scene.untilNo("Job");
+    const [job] = await scene.jobs();
 
     await scene.edit({ prepare: seed("rm -rf /workspace/*") });
     await scene.nonce("again");
     await cluster.patch("GPUStorage", scene.ref(), { status: null }, { subresource: "status" });
     await scene.edit({ accessor: { enabled: true } });
     await scene.shows(({ status }) => status?.accessor.phase === "Ready");
-    expect(await scene.jobs()).toEqual([]);
+    expect((await scene.jobs()).map(({ metadata }) => metadata.uid)).toEqual([job.metadata.uid]);
     expect(scene.preparePods.size).toBe(1);
   });
 
