@@ -1,8 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import type { KubeObject } from "./objects.ts";
 import { amongOthers, isUnwritten } from "./other-writers.ts";
-import type { Parent, SyncRequest, SyncResponse } from "./protocol.ts";
-import { objectsOf } from "./protocol.ts";
+import { objectsOf, type Parent, type SyncRequest, type SyncResponse } from "./protocol.ts";
 import { secondsSince, soonest, timestamp } from "./time.ts";
 
 /** A condition without its bookkeeping. */

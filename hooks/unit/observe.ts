@@ -1,8 +1,7 @@
 import { API_VERSION } from "../api/group.ts";
 import type { GPUUnit } from "../api/unit.ts";
 import { type Allocation, type Asks, type Claim, readClaims } from "../grants/claim.ts";
-import type { Stored } from "../grants/config-map.ts";
-import { type PoolRef, samePool } from "../grants/config-map.ts";
+import { type PoolRef, type Stored, samePool } from "../grants/config-map.ts";
 import { type Grant, readSlotGrants, readVolumeGrants, type SlotGrant, type VolumeGrant } from "../grants/grant.ts";
 import { type Notice, readNotices } from "../grants/notice.ts";
 import { type Offer, readOffers } from "../grants/offer.ts";

@@ -1,7 +1,6 @@
 import { type Asks, type ClaimBody, claimConfigMap, type Needs, type Place } from "../../grants/claim.ts";
 import type { Stored } from "../../grants/config-map.ts";
-import type { Grant } from "../../grants/grant.ts";
-import { compareEpochs } from "../../grants/grant.ts";
+import { compareEpochs, type Grant } from "../../grants/grant.ts";
 import { isFinished } from "../../kube/diagnosis.ts";
 import type { ConfigMap } from "../../kube/objects.ts";
 import type { HookContext, Parent } from "../../kube/protocol.ts";

@@ -6,8 +6,7 @@ import { asksAnything, type ObservedUnit, type Seen } from "../observe.ts";
 import { mustNotRestart, referenceFault } from "../references.ts";
 import { isLaunched, type Ledger, stopKeeping } from "./ledger.ts";
 import { backoffAfter, hasPlacedPod, refusalOf, slotObstacle } from "./refusal.ts";
-import type { Source } from "./source.ts";
-import { shapeFrom } from "./source.ts";
+import { type Source, shapeFrom } from "./source.ts";
 import { firstMissing, risksDeadlock, storagesOf, unreadyStorage } from "./storages.ts";
 
 /** The ledger of a unit that is stopped: it holds nothing, and asks for nothing. */

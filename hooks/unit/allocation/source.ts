@@ -1,6 +1,5 @@
 import type { UnitSpec } from "../../api/unit.ts";
-import type { PoolRef } from "../../grants/config-map.ts";
-import { poolTitle } from "../../grants/config-map.ts";
+import { type PoolRef, poolTitle } from "../../grants/config-map.ts";
 import { type Offer, readOffers } from "../../grants/offer.ts";
 import type { SlotShape } from "../../grants/shape.ts";
 import { addQuantities, compareQuantities, milli } from "../../kube/quantity.ts";

@@ -6,8 +6,7 @@ import { referenceFault } from "../references.ts";
 import { isSameRun } from "../run/identity.ts";
 import type { UnitState } from "../state.ts";
 import { revisionOf } from "../workload/revision.ts";
-import type { Source } from "./source.ts";
-import { shapeFrom } from "./source.ts";
+import { type Source, shapeFrom } from "./source.ts";
 import { firstMissing, storagesOf, unreadyStorage } from "./storages.ts";
 
 /** The first thing that a unit with this allocation lacks. Storages come first, so that no GPU idles behind one. */

@@ -5,8 +5,7 @@ import type { Pod } from "../../kube/objects.ts";
 import { conditionOf, listOf } from "../../kube/status.ts";
 import { secondsSince } from "../../kube/time.ts";
 import { otherHolders } from "../allocation/storages.ts";
-import type { ObservedUnit, Seen } from "../observe.ts";
-import { offerOf } from "../observe.ts";
+import { type ObservedUnit, offerOf, type Seen } from "../observe.ts";
 import type { UnitState } from "../state.ts";
 
 export interface Wait {
