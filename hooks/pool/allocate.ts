@@ -3,6 +3,7 @@ import { type Claim, epochsOf } from "../grants/claim.ts";
 import { type SlotGrant, withId } from "../grants/grant.ts";
 import type { Notice } from "../grants/notice.ts";
 import { shapeOf } from "../grants/shape.ts";
+import { isPlaced } from "../kube/diagnosis.ts";
 import { groupBy } from "../kube/group-by.ts";
 import { extrasOf, planExtras } from "./extras.ts";
 import { idleNotices } from "./idle.ts";
@@ -11,7 +12,7 @@ import type { Seen } from "./observe.ts";
 import { unmetOn } from "./reach.ts";
 import { chooseSlots, type PlannedSlot } from "./slots.ts";
 import { isChangingHands } from "./state.ts";
-import { take, type Waiter, waitersOf } from "./waiters.ts";
+import { take, takeComing, type Waiter, waitersOf } from "./waiters.ts";
 
 /** Each handoff closes a node and keeps a pod in the scheduler's queue. More at once only makes each take longer. */
 const HANDOFFS_AT_ONCE = 100;
@@ -43,9 +44,13 @@ export function allocate(seen: Seen, queue: Claim[], replicas: number): PoolPlan
   const unserved = waiters.filter((waiter) => !served.has(waiter));
   const granted = new Set([...served.values()].map(({ index }) => index));
   const extras = planExtras(seen, unserved.slice(0, free - served.size), slots, earlierExtras, granted);
+  const warming = [...slots, ...extras].flatMap(({ slot, state }) =>
+    state.is === "Warming" && slot.placeholders.some(isPlaced) ? slot : [],
+  );
+  const isPassedOver = (waiter: Waiter): boolean => free > served.size && !takeComing(seen, warming, waiter);
   const notices = [
     ...slots.flatMap(({ slot }) => obstacleFor(seen, slot) ?? mismatchFor(seen, slot) ?? []),
-    ...unserved.flatMap((waiter) => outOfReach(seen, waiter, free > served.size) ?? []),
+    ...unserved.flatMap((waiter) => outOfReach(seen, waiter, isPassedOver(waiter)) ?? []),
     ...idleNotices(seen, unserved.slice(0, replicas), [...slots, ...extras]),
   ];
   return { slots, extras, grants, notices };

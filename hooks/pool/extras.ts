@@ -5,6 +5,7 @@ import type { Seen } from "./observe.ts";
 import { type PlannedSlot, unusedSlots } from "./slots.ts";
 import { freeState } from "./state.ts";
 import { take, takeComing, type Waiter } from "./waiters.ts";
+
 // A unit may be able to use none of the pool's free slots. The pool then starts an extra placeholder within its reach.
 // Once that is granted, it counts as one of the pool's slots, and a free one goes. Moving a free slot instead would
 // let go of a GPU for one that may not be there.

@@ -3,7 +3,8 @@ import type { Notice } from "../grants/notice.ts";
 import { hasPlacedPod, type Seen, type Slot } from "./observe.ts";
 import { constraintsOf, nodesMeeting, unmetOn, whyUnavailable } from "./reach.ts";
 import type { Waiter } from "./waiters.ts";
-// What a pool tells the units that hold its slots.
+
+// What a pool tells the units that hold its slots, or wait for one.
 
 /** Why a unit that has no pod on its slot will not get one there. */
 export function obstacleFor(seen: Seen, slot: Slot): Notice | undefined {
@@ -34,12 +35,12 @@ export function mismatchFor(seen: Seen, { holder }: Slot): Notice | undefined {
 }
 
 /** Why a unit that waits can have none of the pool's free slots. */
-export function outOfReach(seen: Seen, { claim, constraints }: Waiter, hasFreeSlot: boolean): Notice | undefined {
+export function outOfReach(seen: Seen, { claim, constraints }: Waiter, isPassedOver: boolean): Notice | undefined {
   const [first] = constraints;
   if (!first || !seen.nodes) return undefined;
   const causes = nodesMeeting(seen, constraints).map(({ metadata }) => whyUnavailable(seen, metadata.name));
   const isClosed = causes.every(Boolean);
-  if (!hasFreeSlot && !isClosed) return undefined;
+  if (!isPassedOver && !isClosed) return undefined;
   const sentences = [
     `${constraints.map(({ text }) => text).join(". ")}.`,
     `No free slot of ${poolTitle(seen.pool.metadata)} is on such a node.`,

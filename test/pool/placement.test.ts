@@ -47,6 +47,12 @@ describe("a unit whose volume is on one node", () => {
     expect(cluster.pool("p")).toMatchObject({ replicas: 1, allocated: 1 });
   });
 
+  it("is not told that there is no slot there while one pulls its image", () => {
+    const cluster = withVolumeOnB().setPods({ pool: "p", node: "b" }, "pulls");
+    expect(cluster.apply(aUnit("u", { mounts: ["data"] })).unit("u").message).toMatch(/^Waiting for a free slot/);
+    expect(cluster.setPods({ pool: "p" }, "runs").unit("u")).toMatchObject({ ready: true, nodeName: "b" });
+  });
+
   it("says what it waits for while that node is drained, holds up nobody, and comes back with the node", () => {
     const cluster = withVolumeOnB().edit("GPUStockPool", "p", { replicas: 2 });
     cluster.apply(aUnit("u", { mounts: ["data"] })).drainNode("b");
