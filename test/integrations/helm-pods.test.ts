@@ -1,6 +1,6 @@
 import { expect, it } from "vitest";
-import { packagePath } from "../../cli/package-path.ts";
 import { expectUndisturbedBy } from "../cluster/helm/residents.ts";
+import { aPool, aUnit } from "../fixtures.ts";
 import { goTool } from "../harness/go-tools.ts";
 import { CHART, documentedHelm } from "../harness/helm.ts";
 import { describeCluster } from "../harness/index.ts";
@@ -16,7 +16,8 @@ describeCluster("the Helm chart, with the hooks in pods on the real node", { ins
   const uids = async () => (await hookPods()).map(({ metadata }) => metadata.uid);
 
   it("takes over an install of the same version without replacing even a hook pod", async () => {
-    await cluster.kubectl(["apply", "-f", packagePath("examples/quickstart")]);
+    const template = { command: ["sh", "-c", "trap exit TERM; sleep 9999 & wait"] };
+    await cluster.apply(aPool("small", { memory: "512Mi" }), aUnit("hello", { template }));
     await cluster.untilReady("GPUUnit", "hello", 300);
     await cluster.settle(10);
     const before = await uids();
