@@ -6,7 +6,7 @@ spec:
   generateSelector: true
   # After an outage of the hooks, Metacontroller alone would wait up to 16 minutes to try a parent again.
   # A pool gets there fastest, as each of its many events doubles the wait.
-  resyncPeriodSeconds: 15
+  resyncPeriodSeconds: 60
   parentResource:
     apiVersion: runtime.lokiwager.io/v1alpha1
     resource: gpustockpools

@@ -5,7 +5,8 @@ metadata:
 spec:
   generateSelector: true
   # After an outage of the hooks, Metacontroller alone would wait up to 16 minutes to try a parent again.
-  resyncPeriodSeconds: 120
+  # With 1,000 units, one round of syncs costs it about 20 s of CPU.
+  resyncPeriodSeconds: 240
   parentResource:
     apiVersion: runtime.lokiwager.io/v1alpha1
     resource: gpuunits

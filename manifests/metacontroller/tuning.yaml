@@ -17,9 +17,6 @@ spec:
             - --discovery-interval=10s
             # The level in its own manifests, 4, logs a line for every event on a child.
             - --zap-log-level=info
-          env:
-            # Less time collecting garbage in a burst, for a heap of up to four times its live data.
-            - { name: GOGC, value: "300" }
           # It caches every pod, ConfigMap and Secret in the cluster, so no one limit fits all.
           resources:
             requests: { cpu: 500m, memory: 1Gi }

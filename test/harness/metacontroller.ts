@@ -48,16 +48,15 @@ export async function prepareForMetacontroller(client: Client, root?: string): P
   );
 }
 
-/** Metacontroller from PATH, with the flags and environment that we ship. `extraFlags` override them. */
+/** Metacontroller from PATH, with the flags that we ship. `extraFlags` override them. */
 export function metacontrollerDaemon(client: Client, host: Host, kubeconfig: string, extraFlags: string[]): Daemon {
-  const { args, env = [] } = shipped("metacontroller/tuning.yaml")[0].spec.template.spec.containers[0];
+  const { args } = shipped("metacontroller/tuning.yaml")[0].spec.template.spec.containers[0];
   const local = flags({ kubeconfig, "metrics-address": 0, "health-probe-bind-address": 0 });
   const hasSynced = async (self: Daemon): Promise<boolean> =>
     self.timesLogged("Caches are synced") >= (await client.list("CompositeController")).length;
   return host.daemon({
     name: "metacontroller",
     command: () => ["metacontroller", ...args, ...local, ...extraFlags],
-    env: Object.fromEntries(env.filter((each: Json) => each.value).map((each: Json) => [each.name, each.value])),
     ready: (self) => until("Metacontroller", () => hasSynced(self), { explain: () => self.log(20) }),
   });
 }

@@ -62,7 +62,7 @@ export class Residents {
         const reasons = all.map((unit) => conditionOf(unit)?.reason).sort();
         return reasons.join() === ["StockNotReady", ...Array(5).fill("UnitReady")].join() && all;
       },
-      240,
+      300,
     );
     const slots = units.filter((unit) => unit.status.phase === "Ready" && unit.status.source === "Stock");
     expect(slots.map((unit) => unit.status.slot).sort()).toEqual([0, 1, 2]);
