@@ -43,6 +43,8 @@ spec:
             - name: GPU_RUNTIME_GATEWAY_STOCK_NAMESPACE
               valueFrom:
                 configMapKeyRef: { name: gpu-runtime-settings, key: GPU_RUNTIME_STOCK_NAMESPACE, optional: true }
+            # A download's chunks are freed when V8's young generation fills up. A small one fills often.
+            - { name: NODE_OPTIONS, value: --max-semi-space-size=1 }
             - { name: NVIDIA_VISIBLE_DEVICES, value: void }
           ports:
             - { name: api, containerPort: 8080 }
