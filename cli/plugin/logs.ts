@@ -9,6 +9,7 @@ import { explain } from "./errors.ts";
 import type { KubeFlags } from "./flags.ts";
 import { connect, type Kube } from "./kube.ts";
 import { LogCursor } from "./log-cursor.ts";
+import { Outage } from "./outage.ts";
 import { say } from "./output.ts";
 import { containerOf, getUnit, podsOf } from "./pods.ts";
 import { messageOf } from "./status.ts";
@@ -45,6 +46,7 @@ const pathOf = ({ metadata }: Pod): string => `/api/v1/namespaces/${metadata.nam
 export async function followLogs(kube: Kube, pod: Pod, container = WORKER_CONTAINER, tail?: number): Promise<void> {
   const cursor = new LogCursor();
   const { containerID } = containerOf(pod, container) ?? {};
+  const outage = new Outage();
   let current = pod;
   let hasBegun = false;
   let complaint: string | undefined;
@@ -65,7 +67,7 @@ export async function followLogs(kube: Kube, pod: Pod, container = WORKER_CONTAI
     } catch (error) {
       const hasGone = hasStatus(error, 404) || (hasStatus(error, 400) && hasBegun);
       if (hasGone) return;
-      if (hasStatus(error, 400, 401, 403)) throw error;
+      if (!outage.explains(error) && hasStatus(error, 400, 401, 403)) throw error;
       if (explain(error) !== complaint) say(`The logs were cut off, and will go on. ${explain(error)}`);
       complaint = explain(error);
     }

@@ -1,11 +1,11 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Event } from "kubernetes-types/core/v1.js";
-import { hasStatus, unlessForbidden } from "../../gateway/errors.ts";
-import { NOT_INSTALLED } from "../../gateway/kube/refusal.ts";
+import { unlessForbidden } from "../../gateway/errors.ts";
 import { isLive, isReady } from "../../hooks/kube/diagnosis.ts";
 import type { Pod } from "../../hooks/kube/objects.ts";
 import type { WaitFlags } from "./flags.ts";
 import type { Kube } from "./kube.ts";
+import { Outage } from "./outage.ts";
 import { duration, say } from "./output.ts";
 import { podsOf } from "./pods.ts";
 import { conditionOf, inOrder, isCurrent, messageOf, type Unit } from "./status.ts";
@@ -66,12 +66,13 @@ export class Wait {
 
   /** Looks until `look` returns something, and less often as time passes. An outage of the API server is waited out. */
   async until<Result>(look: () => Promise<Result | undefined | false>): Promise<Result> {
+    const outage = new Outage();
     for (;;) {
       try {
         const result = await look();
         if (result) return result;
       } catch (error) {
-        if (!hasStatus(error, 429, 503) || error.message === NOT_INSTALLED) throw error;
+        if (!outage.explains(error)) throw error;
         this.step(`${error.message} Trying again.`);
       }
       await sleep(Math.min(SHORTEST_PAUSE_MS + (Date.now() - this.began) / 30, LONGEST_PAUSE_MS));

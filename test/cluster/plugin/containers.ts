@@ -39,7 +39,7 @@ export function containerTests(laptop: Laptop) {
     await run.untilPrinted(/^second$/m);
     await cluster.plane.apiServer.restart();
     await cluster.until("the run to be let on", () => laptop.gpu("ssh retried -- touch /work/go").then(() => true));
-    expect(await run.exitCode).toBe(0);
+    expect(await run.exitCode, run.output).toBe(0);
     expect(run.output.match(/^(first|second|done)$/gm)).toEqual(["first", "second", "done"]);
     await laptop.gpu("delete retried storage/marks");
   });
