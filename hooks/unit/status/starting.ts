@@ -55,7 +55,7 @@ export function starting({ ledger }: Situation, resyncAfterSeconds?: number): Ve
 }
 
 /** Behind a brake the scheduler's complaint is our own doing, and the node's is the cause. */
-function troubleOf({ seen, ledger }: Situation): Trouble | undefined {
+function troubleOf({ seen, ledger }: Situation): (Trouble & { secondsLeft?: number }) | undefined {
   const pods = podsOfLaunch(seen.pods, ledger);
   if (ledger.revision === undefined && pods.length === 0) return podlessJob(seen)?.trouble;
   const trouble = workloadTrouble(
@@ -63,8 +63,9 @@ function troubleOf({ seen, ledger }: Situation): Trouble | undefined {
     pods.filter((pod) => !isEndedAttempt(pod)),
   );
   const rejected = trouble?.reason === "Unschedulable" ? rejectedPods(seen).at(-1) : undefined;
-  const age = secondsSince(rejected?.metadata.creationTimestamp, seen.now);
-  return rejected && age < seen.settings.grantTimeoutSeconds ? podTrouble(rejected) : trouble;
+  const secondsLeft = seen.settings.grantTimeoutSeconds - secondsSince(rejected?.metadata.creationTimestamp, seen.now);
+  const cause = rejected && secondsLeft > 0 && podTrouble(rejected);
+  return cause ? { ...cause, secondsLeft } : trouble;
 }
 
 export function inTrouble(situation: Situation): Verdict | undefined {
@@ -88,7 +89,8 @@ export function inTrouble(situation: Situation): Verdict | undefined {
       `If this lasts ${timeout} s, the unit gives back its slot on node ${refusal.slot.node} and asks for another.`,
   ];
   const phase = trouble.reason === "PodStartupFailed" ? "Failed" : "Pending";
-  return { phase, reason: trouble.reason, message: sentences.filter(Boolean).join(" ") };
+  const message = sentences.filter(Boolean).join(" ");
+  return { phase, reason: trouble.reason, message, resyncAfterSeconds: trouble.secondsLeft };
 }
 
 export function slowToStart(situation: Situation): Verdict | undefined {
