@@ -165,7 +165,8 @@ function conditionFor(fact: Fact, before: Partial<Condition> | undefined, now: D
   };
 }
 
-const isTime = (value: unknown): value is string => typeof value === "string" && !Number.isNaN(Date.parse(value));
+export const isTime = (value: unknown): value is string =>
+  typeof value === "string" && !Number.isNaN(Date.parse(value));
 
 /** Metacontroller rewrites a status that differs from the stored one, and empty values do not survive storage. */
 function withoutEmpties<Fields extends object>(fields: Fields): Fields {

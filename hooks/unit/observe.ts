@@ -18,7 +18,7 @@ import {
   type Parent,
   type SyncRequest,
 } from "../kube/protocol.ts";
-import { conditionOf, isCurrent } from "../kube/status.ts";
+import { conditionOf, isCurrent, isTime } from "../kube/status.ts";
 import { withoutAbandoned } from "./allocation/abandoned.ts";
 import { isLaunched, type Ledger, readLedger } from "./allocation/ledger.ts";
 
@@ -51,6 +51,9 @@ export interface ObservedUnit {
   statedGpuResource?: string;
   /** The status says that a write to the Deployment has not taken effect. This only ever serves as a timer. */
   syncFailed: boolean;
+  /** Whether the status says Ready, and since when. This too is only a timer. */
+  wasReady: boolean;
+  readyChangedAt?: string;
 }
 
 /** All that a decision may depend on. */
@@ -71,6 +74,7 @@ export function observeUnit({ parent, children, related }: SyncRequest): Observe
     .sort(oldestFirst);
   const ledger = withoutAbandoned(readLedger(applied, claim?.allocation), claim, { deployment, pods });
   const { slot } = ledger.allocation;
+  const ready = conditionOf(parent, "Ready");
   const configMaps = objectsOf(related, "ConfigMap.v1");
   const own = <Body extends Grant>(grants: Stored<Body>[]): Stored<Body>[] =>
     grants.filter(({ body }) => body.unit.uid === uid && body.unit.namespace === namespace).sort(firstWritten);
@@ -97,7 +101,9 @@ export function observeUnit({ parent, children, related }: SyncRequest): Observe
     storageNamed: (storage) => objectNamed(related, `GPUStorage.${API_VERSION}`, namespace, storage),
     related,
     statedGpuResource: (parent.spec as { gpuResource?: string } | null | undefined)?.gpuResource,
-    syncFailed: isCurrent(parent) && conditionOf(parent, "Ready")?.reason === "DeploymentSyncFailed",
+    syncFailed: isCurrent(parent) && ready?.reason === "DeploymentSyncFailed",
+    wasReady: ready?.status === "True",
+    readyChangedAt: isTime(ready?.lastTransitionTime) ? ready.lastTransitionTime : undefined,
   };
 }
 

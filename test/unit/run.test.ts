@@ -180,6 +180,14 @@ describe("a run", () => {
     expect(cluster.advance(600).unit("next").ready).toBe(true);
   });
 
+  it("does not blame a policy for the moment in which a drain leaves it without a pod", () => {
+    const { cluster } = clusterRunning("serves");
+    cluster.advance(600).refuse(({ kind, metadata }) => kind === "Pod" && metadata.labels?.[LABEL.unit] && "not yet");
+    const node = cluster.unit("run").nodeName;
+    expect(cluster.drainNode(node).unit("run").message).not.toContain("policy");
+    expect(cluster.unit("run").nodeName).toMatch(new RegExp(`^(?!${node})node-`));
+  });
+
   it("leaves a slot whose GPU another pod has taken", () => {
     const { cluster } = clusterRunning("hangs", { backoffLimit: 1 });
     const rival = aRival("rival");

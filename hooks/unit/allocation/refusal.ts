@@ -92,12 +92,14 @@ function evidenceOf(seen: Seen): { trouble: Trouble; since?: string } | undefine
 export const POD_PATIENCE_SECONDS = 10;
 
 /** A Job names a refused pod only in an event, and one that is itself refused is not there to ask. */
-export function podlessJob({ ledger, jobs, unit, now }: Seen): { trouble: Trouble; since?: string } | undefined {
+export function podlessJob(seen: Seen): { trouble: Trouble; since?: string } | undefined {
+  const { ledger, jobs, unit, now, wasReady, readyChangedAt } = seen;
   const job = jobs.find(({ metadata }) => metadata.uid === ledger.allocation.run?.jobUid);
   const { startTime, active, terminating, failed, succeeded } = job?.status ?? {};
-  const since = isLaunched(ledger) ? startTime : ledger.guardAskedAt;
+  // A drained pod leaves no trace on its Job, so the wait for the next one counts from when the unit was last Ready.
+  const since = isLaunched(ledger) ? startTime && latest(startTime, readyChangedAt) : ledger.guardAskedAt;
   if (
-    (isLaunched(ledger) && (active || terminating || failed || succeeded)) ||
+    (isLaunched(ledger) && (wasReady || active || terminating || failed || succeeded)) ||
     secondsSince(since, now) < POD_PATIENCE_SECONDS
   )
     return undefined;
