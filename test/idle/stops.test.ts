@@ -37,6 +37,17 @@ describe("an idle rule", () => {
     expect(cluster.unit("u").stopsAt).toBeUndefined();
   });
 
+  it("leaves the pod alone, and says why, while policy refuses to scale it down", () => {
+    const { cluster, rest } = measuredCluster(anOnDemandUnit("u", { idle }));
+    rest("u");
+    const { uid } = cluster.advance(59 * MINUTE).pod({ unit: "u" }).metadata;
+    const lift = cluster.refuse(({ kind, spec }) => kind === "Deployment" && spec.replicas === 0 && "no");
+    expect(cluster.advance(5 * MINUTE).unit("u").reason).toBe("DeploymentSyncFailed");
+    expect(cluster.pod({ unit: "u" }).metadata.uid).toBe(uid);
+    lift();
+    expect(cluster.advance(MINUTE).unit("u").reason).toBe("Idle");
+  });
+
   it("warns first when it is set on a pool whose unit has long been idle", () => {
     const { cluster, rest, at } = measuredCluster(aPool("p"), aUnit("u"));
     rest("u");

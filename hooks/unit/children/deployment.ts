@@ -22,7 +22,8 @@ export function deploymentFor(seen: Seen, { state, ledger }: Decision): Deployme
   if (ledger.revision !== undefined && template) return build({ replicas: 1, strategy, paused, template });
 
   // Policy may refuse every update of a Deployment that it would no longer admit. The claim has a copy of the ledger.
-  if (state.is === "Stopped" && applied?.spec?.replicas && seen.syncFailed) return undefined;
+  // Only the ledger can remember an idle stop, so a unit whose Deployment went for that would start again.
+  if (state.is === "Stopped" && state.why !== "Idle" && applied?.spec?.replicas && seen.syncFailed) return undefined;
   const isOnRecord = canonicalJson(ledger.allocation) === canonicalJson(seen.recorded);
   if (!seen.deployment && isOnRecord && !ledger.allocation.run && !ledger.guardAskedAt) return undefined;
   // An image that policy has let in before is the most likely to pass again.
