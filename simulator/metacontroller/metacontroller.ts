@@ -66,6 +66,11 @@ export class Metacontroller {
     for (const kind of PARENT_KINDS) for (const parent of this.cache.list(kind)) this.#enqueue(kind, keyOf(parent));
   }
 
+  /** Whether a parent's last sync failed, and waits to be tried again. */
+  get isRetrying(): boolean {
+    return PARENT_KINDS.some((kind) => this.cache.list(kind).some((parent) => this.#failures.get(keyOf(parent))));
+  }
+
   /** What the parent's sync hook would get now. */
   requestFor(parent: Parent): SyncRequest {
     const children = toObjectMap(this.cache.dependentsOf(parent).filter((child) => belongsTo(child, parent)));

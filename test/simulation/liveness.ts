@@ -32,6 +32,8 @@ export function unfinishedBusiness(world: World): Violation | undefined {
     (node) =>
       pods.filter((pod) => occupies(pod) && wantsGpu(pod) && pod.spec?.nodeName === node).length < world.gpusPerNode,
   );
+  // Whether a guard has a right to be there is checked on its own.
+  const isGuarded = (node: string): boolean => pods.some((pod) => isGuard(pod) && pod.spec?.nodeName === node);
   const podOf = (unit: Parent) =>
     pods.find(
       (pod) => isUnitPod(pod) && isReady(pod) && pod.metadata.annotations?.[ANNOTATION.unitUid] === unit.metadata.uid,
@@ -94,7 +96,7 @@ export function unfinishedBusiness(world: World): Violation | undefined {
       unit.metadata.namespace === "a" && api.get("ResourceQuota", "a/gpus")?.spec?.hard?.["requests.nvidia.com/gpu"];
     if (quota && gpus >= Number(quota)) return "quota";
     if (unit.status?.source === "OnDemand")
-      return freeNodes.some((node) => reaches(mounts, node)) ? undefined : "capacity";
+      return freeNodes.some((node) => reaches(mounts, node) && !isGuarded(node)) ? undefined : "capacity";
     const pool = offering(unit.metadata.namespace, unit.spec.specName) ?? offering(STOCK, unit.spec.specName);
     if (!pool) return unit.spec.gpu && unit.status?.source !== "Stock" ? undefined : "no pool";
     const isWarm = placeholdersOf(pool).some((pod) => reaches(mounts, pod.spec?.nodeName));
@@ -164,7 +166,6 @@ export function unfinishedBusiness(world: World): Violation | undefined {
     const wanted = Math.min(room, pool.spec.spare ?? room);
     const most = pool.status?.waiting ? room : wanted;
     const counts = `${warm} warm and ${taken} taken of ${pool.spec.replicas}; ${JSON.stringify({ ...pool.status, conditions: undefined })}`;
-    const isGuarded = (node: string): boolean => pods.some((pod) => isGuard(pod) && pod.spec?.nodeName === node);
     if (warm > most || (warm < wanted && !freeNodes.every(isGuarded)))
       return new Violation("a slot is leaked", `${keyOf(pool)} has ${counts}`);
     return (

@@ -59,7 +59,12 @@ export function play(history: History, { hooks, observe }: PlayOptions = {}): vo
 
 function recover(world: World): void {
   let fault = unfinishedBusiness(world.settle());
-  for (let waited = 0; fault && waited < RECOVERY_SECONDS; waited += LOOK_EVERY_SECONDS) {
+  // A write that was lost comes again after Metacontroller's back-off, which is no write at rest.
+  for (
+    let waited = 0;
+    (fault || world.metacontroller.isRetrying) && waited < RECOVERY_SECONDS;
+    waited += LOOK_EVERY_SECONDS
+  ) {
     fault = unfinishedBusiness(world.advance(LOOK_EVERY_SECONDS));
   }
   if (fault) throw fault;

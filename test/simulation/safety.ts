@@ -120,7 +120,9 @@ export function watchRestarts(world: World): (change: Change) => void {
     if (!seen || (!stops && sameJson(now.spec?.template, then?.spec?.template))) return;
 
     const pod = then?.spec?.replicas === 1 ? runningPodOf(then) : undefined;
-    const isStopped = seen.spec.suspend || Date.parse(seen.spec.expiresAt) <= api.now || allocationOn(object)?.stopped;
+    const { stopped, lifetime } = allocationOn(object) ?? {};
+    const deadlines = [seen.spec.expiresAt, lifetime?.pool?.stopsAt, lifetime?.unit?.stopsAt];
+    const isStopped = seen.spec.suspend || stopped || deadlines.some((time) => Date.parse(time) <= api.now);
     if (pod && !isStopped && launchedFor.get(object.metadata.uid) === wishOf(seen) && !hasLostStorage(pod)) {
       throw new Violation(
         "a running unit is restarted without cause",
