@@ -14,7 +14,7 @@ export async function followWalkThrough(cluster, home) {
   mkdirSync(`${home}/.ssh`, { recursive: true });
   await run(["ssh-keygen", "-q", "-t", "ed25519", "-N", "", "-f", `${home}/.ssh/id_ed25519`]);
   for (const [, commands, printed] of steps) {
-    const shell = ["timeout", "150", "bash", "-euo", "pipefail", "-c", functions + commands];
+    const shell = ["timeout", "150", "bash", "--norc", "-euo", "pipefail", "-c", functions + commands];
     const { code, stdout, stderr } = await cluster.realNode.attempt(shell, { cwd: home, env: { HOME: home } });
     const context = code === 0 ? commands : `${commands}\n${await cluster.report()}`;
     expect({ code, stdout, stderr }, context).toEqual({ code: 0, stdout: printed, stderr: "" });

@@ -57,6 +57,9 @@ export function doctorTests(laptop: Laptop) {
       JSON.stringify([{ op: "remove", path }]),
     ]);
 
+    // The API server refuses to list a kind for a moment after its CRD has changed.
+    await cluster.until("units to be served again", () => cluster.list("GPUUnit"));
+
     expect(await findings()).toMatchObject({
       code: 1,
       ...matching({
