@@ -152,4 +152,12 @@ describe("a unit's trace of crashes", () => {
       lastTermination: { reason: "Evicted" },
     });
   });
+
+  it("names the scheduler's complaint once an eviction is a minute old, with no other event", () => {
+    const cluster = clusterWith(aNode("a"), anOnDemandUnit("u"));
+    const { name } = cluster.pod(U).metadata;
+    cluster.patch("Node", "a", { spec: { unschedulable: true } }).setPods({ name }, { rejected: "Evicted" });
+    expect(cluster.unit("u").reason).toBe("PodStartupFailed");
+    expect(cluster.advance(61).unit("u").reason).toBe("Unschedulable");
+  });
 });
