@@ -1,10 +1,10 @@
 // How much the gateway's memory grows while it passes a 1 GiB file from real dufs to curl. It runs the build in dist/.
 import { readFileSync, truncateSync, writeFileSync } from "node:fs";
-import { parse } from "yaml";
 import { packagePath } from "../cli/package-path.ts";
 import { browsableStorage, gatewayDaemon } from "../test/gateway/real.ts";
 import { Cluster } from "../test/harness/cluster.ts";
 import type { Json } from "../test/harness/connection.ts";
+import { shipped } from "../test/harness/metacontroller.ts";
 import type { Daemon } from "../test/harness/process.ts";
 import { markdown } from "./markdown.ts";
 
@@ -14,8 +14,7 @@ const RUNS = 3;
 const DOWNLOADS = 3;
 const FILES = "http://127.0.0.1:8090/storage/runtime-instance/big";
 
-const [container] = parse(readFileSync(packagePath("manifests/components/gateway/deployment.yaml"), "utf8")).spec
-  .template.spec.containers;
+const [container] = shipped("components/gateway/deployment.yaml")[0].spec.template.spec.containers;
 const nodeOptions: string = container.env.find(({ name }: Json) => name === "NODE_OPTIONS").value;
 
 // The reader stalls first, which shows a proxy that reads ahead, and then takes all that it can get.

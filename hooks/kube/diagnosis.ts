@@ -30,6 +30,10 @@ export const reportsReadyPod = (deployment: Deployment | undefined): boolean =>
 export const exitOf = (pod: Pod, container: string): NonNullable<ContainerStatus["state"]>["terminated"] =>
   pod.status?.containerStatuses?.find(({ name }) => name === container)?.state?.terminated;
 
+/** An init container that is no sidecar. */
+export const isPlainInit = ({ spec }: Pod, container: string): boolean =>
+  spec?.initContainers?.some(({ name, restartPolicy }) => name === container && !restartPolicy) ?? false;
+
 /** A kubelet has refused to start the pod. */
 export const wasRejected = ({ status }: Pod): boolean =>
   status?.phase === "Failed" && /^(UnexpectedAdmissionError|OutOf)/.test(status.reason ?? "");
@@ -73,10 +77,11 @@ const STOPPED_EXIT_CODES = new Set([0, 137, 143]);
 
 const ORDINARY_WAITS = new Set(["ContainerCreating", "PodInitializing", "CrashLoopBackOff"]);
 
-function containerFailure(container: ContainerStatus, { spec }: Pod): string | undefined {
+function containerFailure(container: ContainerStatus, pod: Pod): string | undefined {
   if (container.ready) return undefined;
+  const { spec } = pod;
   const { waiting, terminated } = container.state ?? {};
-  const isInit = spec?.initContainers?.some(({ name, restartPolicy }) => name === container.name && !restartPolicy);
+  const isInit = isPlainInit(pod, container.name);
   const subject = `${isInit ? "Init container" : "Container"} ${container.name}`;
   if (waiting?.reason && !ORDINARY_WAITS.has(waiting.reason)) {
     return sentence(`${subject} cannot start (${waiting.reason})`, waiting.message);

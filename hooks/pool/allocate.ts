@@ -47,6 +47,7 @@ export function allocate(seen: Seen, queue: Claim[], replicas: number): PoolPlan
   const warming = [...slots, ...extras].flatMap(({ slot, state }) =>
     state.is === "Warming" && slot.placeholders.some(isPlaced) ? slot : [],
   );
+  // Each warming slot answers for one waiter, in the order of the queue.
   const isPassedOver = (waiter: Waiter): boolean => free > served.size && !takeComing(seen, warming, waiter);
   const notices = [
     ...slots.flatMap(({ slot }) => obstacleFor(seen, slot) ?? mismatchFor(seen, slot) ?? []),

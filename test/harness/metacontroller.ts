@@ -11,7 +11,7 @@ import { until } from "./wait.ts";
 const GROUP = "metacontroller.k8s.io";
 const ACCOUNT = { name: "metacontroller", namespace: "metacontroller" };
 
-const shipped = (path: string, root = packagePath()): Json[] =>
+export const shipped = (path: string, root = packagePath()): Json[] =>
   objectsIn(readFileSync(join(root, "manifests", path), "utf8"));
 
 /** Just enough for the API server to store the kind. Metacontroller does its own reading. */

@@ -2,7 +2,9 @@ import type { UnitSpec } from "../../api/unit.ts";
 import { poolTitle } from "../../grants/config-map.ts";
 import {
   EXITS_CLEANLY,
+  exitOf,
   isFinished,
+  isPlainInit,
   isReady,
   podTrouble,
   type Trouble,
@@ -26,13 +28,10 @@ const WORTH_TELLING_SECONDS = 5;
 /** A pod's phase changes only once its sidecars have stopped too, so its containers tell first. */
 function isEndedAttempt(pod: Pod): boolean {
   if (pod.spec?.restartPolicy !== "Never" || wasRejected(pod)) return false;
-  const { initContainerStatuses = [], containerStatuses = [] } = pod.status ?? {};
-  const sidecars = pod.spec.initContainers?.filter(({ restartPolicy }) => restartPolicy).map(({ name }) => name);
-  return (
-    isFinished(pod) ||
-    containerStatuses.some(({ name, state }) => name === WORKER_CONTAINER && state?.terminated) ||
-    initContainerStatuses.some(({ name, state }) => state?.terminated?.exitCode && !sidecars?.includes(name))
+  const hasFailedInit = pod.status?.initContainerStatuses?.some(
+    ({ name, state }) => state?.terminated?.exitCode && isPlainInit(pod, name),
   );
+  return Boolean(isFinished(pod) || exitOf(pod, WORKER_CONTAINER) || hasFailedInit);
 }
 
 /** A failed attempt is no failure of the unit while its Job has retries left. */

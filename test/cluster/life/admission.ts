@@ -44,7 +44,7 @@ export class Admission {
   }
 
   /** Merges `containers`, a CEL list in which `Container` is the type and `given` the present list, into pod specs. */
-  async mutate(resource: Resource, containers: string, condition = "true") {
+  async mutate(resource: Resource, containers: string) {
     const path = resource === "pods" ? "spec" : "spec.template.spec";
     const list = containers.replaceAll("Container", `Object.${path}.containers`);
     let expression = `containers: ${list.replaceAll("given", `object.${path}.containers`)}`;
@@ -53,7 +53,7 @@ export class Admission {
       expression = `${fields.pop()}: Object.${type}{${expression}}`;
     }
     const mutation = { patchType: "ApplyConfiguration", applyConfiguration: { expression: `Object{${expression}}` } };
-    await this.addMutation(resource, mutation, condition);
+    await this.addMutation(resource, mutation, "true");
   }
 
   /** Appends a container to pods, as a mesh does. It takes a JSON patch, since a merge may not set a `command`. */

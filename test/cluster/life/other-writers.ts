@@ -105,8 +105,11 @@ export function otherWriterTests(cluster: Cluster) {
       const withGpu = pods()
         .flatMap(containersOf)
         .filter(({ resources }) => Number(resources.limits?.[GPU] ?? 0) > 0);
-      const [first, restarted] = Array(2).fill(["runtime-worker", "1"]);
-      expect(withGpu.map(({ name, resources }) => [name, resources.limits[GPU]])).toEqual([first, restarted]);
+      // The first pod, and the restarted one.
+      expect(withGpu.map(({ name, resources }) => [name, resources.limits[GPU]])).toEqual([
+        ["runtime-worker", "1"],
+        ["runtime-worker", "1"],
+      ]);
     },
   );
 }
