@@ -27,12 +27,25 @@ export const isReady = (pod: Pod): boolean => isLive(pod) && trueCondition(pod, 
 export const reportsReadyPod = (deployment: Deployment | undefined): boolean =>
   Boolean(deployment?.status?.readyReplicas);
 
-export const exitOf = (pod: Pod, container: string): NonNullable<ContainerStatus["state"]>["terminated"] =>
-  pod.status?.containerStatuses?.find(({ name }) => name === container)?.state?.terminated;
+type Exit = NonNullable<ContainerStatus["state"]>["terminated"];
+
+export const containerStatus = (pod: Pod | undefined, container: string): ContainerStatus | undefined =>
+  pod?.status?.containerStatuses?.find(({ name }) => name === container);
+
+export const exitOf = (pod: Pod, container: string): Exit => containerStatus(pod, container)?.state?.terminated;
 
 /** An init container that is no sidecar. */
-export const isPlainInit = ({ spec }: Pod, container: string): boolean =>
+const isPlainInit = ({ spec }: Pod, container: string): boolean =>
   spec?.initContainers?.some(({ name, restartPolicy }) => name === container && !restartPolicy) ?? false;
+
+export const failedInitOf = (pod: Pod): Exit =>
+  pod.status?.initContainerStatuses?.find(({ name, state }) => state?.terminated?.exitCode && isPlainInit(pod, name))
+    ?.state?.terminated;
+
+/** Once the work has ended, the kubelet kills the sidecars, so their exits explain nothing. */
+const stopsSidecars = (pod: Pod): boolean =>
+  pod.spec?.restartPolicy === "Never" &&
+  Boolean(failedInitOf(pod) ?? pod.status?.containerStatuses?.some(({ state }) => state?.terminated));
 
 /** A kubelet has refused to start the pod. */
 export const wasRejected = ({ status }: Pod): boolean =>
@@ -55,7 +68,7 @@ export function workloadTrouble(deployment: Deployment | undefined, pods: Pod[])
 }
 
 export function podTrouble(pod: Pod): Trouble | undefined {
-  const { phase, reason, message, conditions, initContainerStatuses, containerStatuses } = pod.status ?? {};
+  const { phase, reason, message, conditions, initContainerStatuses = [], containerStatuses = [] } = pod.status ?? {};
   if (phase === "Failed" && reason) return { reason: "PodStartupFailed", message: sentence(reason, message) };
   const scheduled = conditions?.find(({ type }) => type === "PodScheduled");
   if (!pod.spec?.nodeName && scheduled?.status === "False") {
@@ -63,7 +76,8 @@ export function podTrouble(pod: Pod): Trouble | undefined {
     const cause = scheduled.message?.replace(/\s*(no new claims to deallocate, )?preemption: .*/s, "");
     return { reason: "Unschedulable", message: sentence("The scheduler cannot place the pod", cause) };
   }
-  for (const container of [...(initContainerStatuses ?? []), ...(containerStatuses ?? [])]) {
+  const inits = initContainerStatuses.filter(({ name }) => isPlainInit(pod, name) || !stopsSidecars(pod));
+  for (const container of [...inits, ...containerStatuses]) {
     const failure = containerFailure(container, pod);
     if (failure) return { reason: "PodStartupFailed", message: failure };
   }

@@ -62,6 +62,23 @@ describe("a pod's trouble", () => {
   ])("when its container %s", (_what, container, message) => {
     expect(troubleOf(container)).toBe(message);
   });
+
+  it.each([
+    ["its workload fails", 0, 3, "Container main exited with code 3."],
+    ["its init container fails", 4, undefined, "Init container setup exited with code 4."],
+    ["its workload succeeds", 0, 0, undefined],
+    ["the sidecar alone has crashed", undefined, undefined, "Container proxy exited with code 137."],
+  ])("of a run with a sidecar, when %s", (_what, setup, main, message) => {
+    const exited = (name, exitCode) => ({ name, state: exitCode === undefined ? {} : { terminated: { exitCode } } });
+    const initContainers = [{ name: "proxy", restartPolicy: "Always" }, { name: "setup" }];
+    const status = {
+      initContainerStatuses: [exited("proxy", 137), exited("setup", setup)],
+      containerStatuses: [exited("main", main)],
+    };
+    expect(podTrouble({ spec: { nodeName: "n", restartPolicy: "Never", initContainers }, status })?.message).toBe(
+      message,
+    );
+  });
 });
 
 describe("a status", () => {

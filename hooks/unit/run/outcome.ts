@@ -1,6 +1,7 @@
 import type { Run } from "../../grants/claim.ts";
 import {
   exitOf,
+  failedInitOf,
   isFinished,
   isLive,
   isTerminating,
@@ -10,7 +11,7 @@ import {
   wasRejected,
 } from "../../kube/diagnosis.ts";
 import { WORKER_CONTAINER } from "../../kube/names.ts";
-import type { Job, Pod } from "../../kube/objects.ts";
+import type { Job } from "../../kube/objects.ts";
 import { followJob, type JobProgress } from "../../kube/once.ts";
 import { secondsSince, timestamp } from "../../kube/time.ts";
 import { type Ledger, stopKeeping } from "../allocation/ledger.ts";
@@ -87,9 +88,6 @@ function outcomeOf(seen: Seen, run: Run, job: RecordedJob | undefined): Partial<
 }
 
 const OUT_OF_RETRIES = "BackoffLimitExceeded";
-
-const failedInitOf = ({ status }: Pod): ReturnType<typeof exitOf> =>
-  status?.initContainerStatuses?.map(({ state }) => state?.terminated).find((exit) => exit?.exitCode);
 
 /** A Job makes pods until it is stopped, so a decision that ends the run waits for that, and lets go of nothing. */
 export function afterJobStops(seen: Seen, decision: Decision): Decision {

@@ -3,11 +3,12 @@ import { poolTitle } from "../../grants/config-map.ts";
 import {
   EXITS_CLEANLY,
   exitOf,
+  failedInitOf,
   isFinished,
-  isPlainInit,
   isReady,
   podTrouble,
   type Trouble,
+  trueCondition,
   wasRejected,
   workloadTrouble,
 } from "../../kube/diagnosis.ts";
@@ -28,10 +29,7 @@ const WORTH_TELLING_SECONDS = 5;
 /** A pod's phase changes only once its sidecars have stopped too, so its containers tell first. */
 function isEndedAttempt(pod: Pod): boolean {
   if (pod.spec?.restartPolicy !== "Never" || wasRejected(pod)) return false;
-  const hasFailedInit = pod.status?.initContainerStatuses?.some(
-    ({ name, state }) => state?.terminated?.exitCode && isPlainInit(pod, name),
-  );
-  return Boolean(isFinished(pod) || exitOf(pod, WORKER_CONTAINER) || hasFailedInit);
+  return Boolean(isFinished(pod) || exitOf(pod, WORKER_CONTAINER) || failedInitOf(pod));
 }
 
 /** A failed attempt is no failure of the unit while its Job has retries left. */
@@ -96,7 +94,7 @@ export function slowToStart(situation: Situation): Verdict | undefined {
   const { pod, seen } = situation;
   const { unit } = seen;
   if (!pod?.spec?.nodeName || isReady(pod)) return undefined;
-  const placedAt = pod.status?.conditions?.find(({ type }) => type === "PodScheduled")?.lastTransitionTime;
+  const placedAt = trueCondition(pod, "PodScheduled")?.lastTransitionTime;
   const patience = WORTH_TELLING_SECONDS - secondsSince(placedAt ?? pod.metadata.creationTimestamp, seen.now);
   if (patience > 0) return starting(situation, patience);
 

@@ -40,6 +40,27 @@ print(getpass.getuser(), cache, cache.stat().st_uid)`;
     await cluster.delete("GPUUnit", "no-command");
   });
 
+  it.each([
+    ["workload", "true", 3, "Container runtime-worker exited with code 3"],
+    ["init container", "exit 4", 4, "Init container setup exited with code 4"],
+  ])(
+    "a run that its %s fails does not blame the sidecar that is then killed",
+    async (_what, setup, exitCode, cause) => {
+      const name = `fails-with-${exitCode}`;
+      const initContainers = [
+        { name: "proxy", image: PYTHON_IMAGE.name, command: ["sleep", "3600"], restartPolicy: "Always" },
+        { name: "setup", image: PYTHON_IMAGE.name, command: ["sh", "-c", setup] },
+      ];
+      const template = { command: ["sh", "-c", "exit 3"] };
+      await cluster.apply(
+        aPythonUnit(name, { restartPolicy: "Never", terminationGracePeriodSeconds: 1, initContainers, template }),
+      );
+      const unit = await cluster.untilReason("GPUUnit", name, "RunFailed");
+      expect(conditionOf(unit).message).toContain(cause);
+      expect(unit.status.run.exitCode).toBe(exitCode);
+    },
+  );
+
   it("running out of memory is named while it lasts, and leaves a trace after it", async () => {
     const need = (megabytes: number) => ({
       kind: "ConfigMap",
