@@ -10,6 +10,9 @@ export const REPELLING_SECONDS = 120;
 /** A pool guards a slot for this long after granting it. From half of that on, the unit guards it. */
 export const POOL_GUARD_SECONDS = REPELLING_SECONDS / 2;
 
+/** How many pods in a row a node must reject before a brake goes on. */
+export const REJECTIONS_TO_BRAKE = 5;
+
 /** What a guard keeps off its node. */
 export const PODS_WITHOUT_GRANT: PodAffinityTerm = {
   topologyKey: "kubernetes.io/hostname",

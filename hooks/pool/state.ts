@@ -2,6 +2,7 @@ import { creationRefusal, isFinished, isLive, isPlaced, isReady, oldestFirst } f
 import { ANNOTATION } from "../kube/labels.ts";
 import type { Pod } from "../kube/objects.ts";
 import type { HookContext } from "../kube/protocol.ts";
+import { REJECTIONS_TO_BRAKE } from "../kube/repelling-pod.ts";
 import { secondsSince } from "../kube/time.ts";
 import { obstacleFor } from "./notices.ts";
 import { type Holder, hasPlacedPod, isFor, isTaken, type Seen, type Slot } from "./observe.ts";
@@ -25,8 +26,6 @@ export type SlotState =
   | { is: "Refilling"; ended: Holder }
   /** The pool has shrunk, and the slot goes with its last pod. */
   | { is: "Leaving" };
-
-const REJECTIONS_TO_BRAKE = 5;
 
 /** `isWanted` is false for a slot that the pool is too small for. */
 export function slotState(seen: Seen, template: SlotTemplate, slot: Slot, isWanted: boolean): SlotState {

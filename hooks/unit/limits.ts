@@ -3,7 +3,7 @@ import { isRun } from "../api/pod.ts";
 import type { UnitSpec } from "../api/unit.ts";
 import type { Allocation } from "../grants/claim.ts";
 import type { Offer } from "../grants/offer.ts";
-import { trueCondition } from "../kube/diagnosis.ts";
+import { containerStatus, trueCondition } from "../kube/diagnosis.ts";
 import { ANNOTATION } from "../kube/labels.ts";
 import { WORKER_CONTAINER } from "../kube/names.ts";
 import type { Fact } from "../kube/status.ts";
@@ -81,7 +81,7 @@ function lifetimeOf({ unit, ledger, pods, now }: Seen, poolLimit: string | undef
 
 type IdleRule = NonNullable<Offer["idle"]> & { after: string };
 
-/** What the unit's rule leaves out comes from its pool's. With an `after` of its own, it stops whoever waits. */
+/** What the unit's rule leaves out comes from its pool's. With an `after` of its own, it applies even if nobody waits. */
 const idleRules = (pool: Offer["idle"], own: UnitSpec["idle"]): IdleRule[] =>
   [pool, own && { ...pool, ...(own.after && { when: undefined }), ...own }].filter(
     (rule): rule is IdleRule => rule?.after !== undefined,
@@ -101,7 +101,7 @@ interface IdleVerdict {
 function idleOf(seen: Seen, rules: IdleRule[]): IdleVerdict {
   const { unit, ledger, now } = seen;
   const pod = currentPod(seen.pods, ledger);
-  const worker = pod?.status?.containerStatuses?.find(({ name }) => name === WORKER_CONTAINER);
+  const worker = containerStatus(pod, WORKER_CONTAINER);
   // A container that crashes or exits does not earn a new window by it.
   const runningSince = worker?.restartCount ? pod?.status?.startTime : worker?.state?.running?.startedAt;
   if (rules.length === 0 || !pod || !runningSince || isRun(unit.spec) || ledger.revision === undefined) return {};

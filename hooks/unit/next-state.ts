@@ -11,7 +11,7 @@ import { asksOf, waitingFor } from "./allocation/wait.ts";
 import { nextLaunch } from "./launch.ts";
 import type { Seen } from "./observe.ts";
 import { isSameRun } from "./run/identity.ts";
-import type { Decision, UnitState } from "./state.ts";
+import { type Decision, isInactive, type UnitState } from "./state.ts";
 
 export function nextState(seen: Seen): Decision {
   const { run, stopped } = seen.ledger.allocation;
@@ -47,7 +47,7 @@ const DAY_IN_SECONDS = 86_400;
 
 /** How soon the clock alone may end this state. */
 export function secondsInState(seen: Seen, state: UnitState): number | undefined {
-  if (state.is === "Stopped" || state.is === "Finished") return undefined;
+  if (isInactive(state)) return undefined;
   // No event tells of a pod that a Job could not create.
   const awaitsJob =
     isRun(seen.unit.spec) && !seen.pods.some(isLive) && (isLaunched(seen.ledger) || state.is === "Staging");

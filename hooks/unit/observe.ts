@@ -127,6 +127,10 @@ export const podsOfLaunch = (pods: Pod[], { launch, allocation }: Ledger): Pod[]
       annotations?.[ANNOTATION.launch] === String(launch) && annotations[ANNOTATION.grant] === allocation.slot?.id,
   );
 
+/** The Job that the ledger names. */
+export const jobOfRun = ({ jobs, ledger }: ObservedUnit): Job | undefined =>
+  jobs.find(({ metadata }) => metadata.uid === ledger.allocation.run?.jobUid);
+
 /** A pod that has been told to stop, and still has its GPU and volumes. */
 export const isStopping = (pod: Pod): boolean => !isLive(pod) && !isFinished(pod) && Boolean(pod.spec?.nodeName);
 

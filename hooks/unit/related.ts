@@ -21,8 +21,9 @@ export function relatedRules(parent: Parent): RelatedRule[] {
   ];
 }
 
+/** Read from the raw spec, so that a unit with an invalid one still sees its storages. */
 function mountedNames({ spec }: Parent): string[] {
   const mounts = (spec as { storageMounts?: unknown } | null | undefined)?.storageMounts;
   const names = Array.isArray(mounts) ? mounts.map((mount) => mount?.name) : [];
-  return [...new Set(names.filter((name) => typeof name === "string"))];
+  return names.filter((name) => typeof name === "string");
 }

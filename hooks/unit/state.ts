@@ -41,3 +41,6 @@ export interface Decision {
 /** The next launch is under way, and the ledger does not count it yet. */
 export const isReplacing = (state: UnitState): boolean =>
   state.is === "Staging" || state.is === "RaisingGuard" || (state.is === "StoppingRun" && state.next === "Launching");
+
+/** It runs nothing and asks for nothing, until somebody edits or restarts it. */
+export const isInactive = (state: UnitState): boolean => state.is === "Stopped" || state.is === "Finished";

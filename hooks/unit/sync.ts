@@ -21,7 +21,7 @@ import { currentPod, NO_ASKS, observeUnit, type Seen } from "./observe.ts";
 import { relatedRules } from "./related.ts";
 import { afterJobStops, withRunOutcome } from "./run/outcome.ts";
 import { syncSsh } from "./ssh/sync.ts";
-import { type Decision, isReplacing } from "./state.ts";
+import { type Decision, isInactive, isReplacing } from "./state.ts";
 import { runFact, statusFields } from "./status/fields.ts";
 import { restartsOf } from "./status/restarts.ts";
 import { judgeUnit, syncFailure } from "./status/verdict.ts";
@@ -52,7 +52,7 @@ function answer(unit: GPUUnit, request: SyncRequest, context: HookContext): Answ
   const claim = planClaim(unit, recordedInClaim(observed, decision), wanted, context);
   const guards = guardsFor(seen, decision);
   const brake = brakeFor(seen);
-  const stopped = state.is === "Stopped" || state.is === "Finished";
+  const stopped = isInactive(state);
   const ssh = syncSsh({ unit, request, context, settings, stopped, pod: isReplacing(state) ? undefined : pod });
   const timers = [limits, claim, guards, brake, ssh, verdict].map((part) => part.resyncAfterSeconds);
   return {

@@ -14,7 +14,7 @@ import { ANNOTATION } from "../../kube/labels.ts";
 import type { Pod } from "../../kube/objects.ts";
 import type { HookContext } from "../../kube/protocol.ts";
 import { latest, secondsSince, timeAfter } from "../../kube/time.ts";
-import { isStopping, noticeOf, podsOfLaunch, type Seen } from "../observe.ts";
+import { isStopping, jobOfRun, noticeOf, podsOfLaunch, type Seen } from "../observe.ts";
 import { isLaunched } from "./ledger.ts";
 
 /** A slot that the unit holds and cannot use. Only what Kubernetes has refused counts, never mere slowness. */
@@ -93,8 +93,8 @@ export const POD_PATIENCE_SECONDS = 10;
 
 /** A Job names a refused pod only in an event, and one that is itself refused is not there to ask. */
 export function podlessJob(seen: Seen): { trouble: Trouble; since?: string } | undefined {
-  const { ledger, jobs, unit, now, wasReady, readyChangedAt } = seen;
-  const job = jobs.find(({ metadata }) => metadata.uid === ledger.allocation.run?.jobUid);
+  const { ledger, unit, now, wasReady, readyChangedAt } = seen;
+  const job = jobOfRun(seen);
   const { startTime, active, terminating, failed, succeeded } = job?.status ?? {};
   // A drained pod leaves no trace on its Job, so the wait for the next one counts from when the unit was last Ready.
   const since = isLaunched(ledger) ? startTime && latest(startTime, readyChangedAt) : ledger.guardAskedAt;
@@ -130,7 +130,7 @@ export function backoffAfter(seen: Seen, trouble: Trouble, node: string | undefi
   };
 }
 
-/** The pool's word that the slot cannot be used, if no pod of the unit is on it. */
+/** The pool's notice that the slot cannot be used, if no pod of the unit is on it. */
 export const slotObstacle = (seen: Seen): Notice | undefined =>
   seen.ledger.allocation.slot && !hasPlacedPod(seen)
     ? noticeOf(seen, "NodeUnavailable", "VolumeOutOfReach")?.body

@@ -2,7 +2,7 @@ import type { Allocation } from "../../grants/claim.ts";
 import { echo } from "../../kube/echo.ts";
 import type { PodSpec } from "../../kube/objects.ts";
 import { timestamp } from "../../kube/time.ts";
-import { asksAnything, type ObservedUnit, type Seen } from "../observe.ts";
+import { asksAnything, jobOfRun, type ObservedUnit, type Seen } from "../observe.ts";
 import { mustNotRestart, referenceFault } from "../references.ts";
 import { isLaunched, type Ledger, stopKeeping } from "./ledger.ts";
 import { backoffAfter, hasPlacedPod, refusalOf, slotObstacle } from "./refusal.ts";
@@ -23,7 +23,7 @@ export function release(seen: Seen, source: Source): Ledger | undefined {
   const refusal = refusalOf(seen);
   const obstacle = slotObstacle(seen);
   if (obstacle) {
-    // The pool will grant no such slot again, so the unit need not back off, unless it does.
+    // The pool should grant no such slot again, so the unit backs off only if this node has failed it before.
     const backoff = backoffAfter(seen, { reason: "Unschedulable", message: obstacle.message }, slot?.node);
     const isRepeat = rest.backoff?.nodes.includes(slot?.node ?? "");
     const atOnce = { ...backoff, retryAt: timestamp(seen.now) };
@@ -59,7 +59,7 @@ function hasLostVolume(seen: Seen): boolean {
   return unreadyStorage(seen, mounted, true) !== undefined;
 }
 
-function launchedPod({ ledger, jobs, applied }: Seen): PodSpec | undefined {
-  const job = jobs.find(({ metadata }) => metadata.uid === ledger.allocation.run?.jobUid);
-  return (ledger.revision === undefined ? job && echo(job) : applied)?.spec?.template.spec;
+function launchedPod(seen: Seen): PodSpec | undefined {
+  const job = jobOfRun(seen);
+  return (seen.ledger.revision === undefined ? job && echo(job) : seen.applied)?.spec?.template.spec;
 }

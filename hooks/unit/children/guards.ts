@@ -2,7 +2,7 @@ import type { SlotGrant } from "../../grants/grant.ts";
 import { creationRefusal, isFinished, isPlaced } from "../../kube/diagnosis.ts";
 import { echo } from "../../kube/echo.ts";
 import type { Pod } from "../../kube/objects.ts";
-import { POOL_GUARD_SECONDS, REPELLING_SECONDS } from "../../kube/repelling-pod.ts";
+import { POOL_GUARD_SECONDS, REJECTIONS_TO_BRAKE, REPELLING_SECONDS } from "../../kube/repelling-pod.ts";
 import { quarterTimeout } from "../../kube/settings.ts";
 import { secondsSince } from "../../kube/time.ts";
 import { isLaunched } from "../allocation/ledger.ts";
@@ -10,7 +10,6 @@ import { podsOfLaunch, rejectedPods, type Seen } from "../observe.ts";
 import { type Decision, isReplacing, type UnitState } from "../state.ts";
 import { brakePod, guardPod } from "../workload/guard.ts";
 
-const REJECTIONS_TO_BRAKE = 5;
 const LONGEST_BRAKE_IN_QUARTERS = 20;
 
 /** A unit that holds a slot keeps it guarded until the pod that it wants is on the node. */

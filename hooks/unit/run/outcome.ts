@@ -16,7 +16,7 @@ import { followJob, type JobProgress } from "../../kube/once.ts";
 import { secondsSince, timestamp } from "../../kube/time.ts";
 import { type Ledger, stopKeeping } from "../allocation/ledger.ts";
 import { backoffAfter, POD_PATIENCE_SECONDS } from "../allocation/refusal.ts";
-import type { ObservedUnit, Seen } from "../observe.ts";
+import { jobOfRun, type ObservedUnit, type Seen } from "../observe.ts";
 import type { Decision } from "../state.ts";
 import { isSameRun, retriesOf, runDigest } from "./identity.ts";
 
@@ -24,9 +24,9 @@ import { isSameRun, retriesOf, runDigest } from "./identity.ts";
 
 type RecordedJob = JobProgress & { stored: Job };
 
-export function recordedJob({ ledger, jobs, pods }: ObservedUnit): RecordedJob | undefined {
-  const stored = jobs.find(({ metadata }) => metadata.uid === ledger.allocation.run?.jobUid);
-  return stored && { ...followJob(stored, pods, WORKER_CONTAINER), stored };
+export function recordedJob(seen: ObservedUnit): RecordedJob | undefined {
+  const stored = jobOfRun(seen);
+  return stored && { ...followJob(stored, seen.pods, WORKER_CONTAINER), stored };
 }
 
 /** The ledger with the outcome of its run, if that has one by now. */

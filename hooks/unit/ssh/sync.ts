@@ -23,7 +23,7 @@ interface SshInput {
   settings: Settings;
   /** The unit's current worker pod. */
   pod: Pod | undefined;
-  /** Suspended or expired. */
+  /** Suspended, stopped by a limit, or finished. */
   stopped: boolean;
 }
 

@@ -34,7 +34,7 @@ const RULES: Rule<SeenSsh, SshVerdict>[] = [
   ({ stopped }) => stopped && pending("The unit is stopped. It keeps its host key."),
   ({ hasHostKey, hostKeySecret }) => !hasHostKey && pending(`Waiting for the host key in Secret ${hostKeySecret}.`),
   ({ worker }) => !worker && pending("Waiting for the unit's pod."),
-  ({ worker }) => worker && troubleOf({ ...worker, status: { initContainerStatuses: sidecarsOf(worker) } }),
+  ({ worker }) => worker && troubleOf({ ...worker, status: { initContainerStatuses: sshStatusesOf(worker) } }),
   ({ worker }) => !hasStarted(worker, SERVER_CONTAINER) && pending(`Waiting for ${SERVER_CONTAINER} to start.`),
   ({ route, worker }) => !route.tunnel && withoutTunnel(worker),
   ({ worker }) => !hasStarted(worker, TUNNEL_CONTAINER) && pending(`Waiting for ${TUNNEL_CONTAINER} to start.`),
@@ -52,7 +52,7 @@ const withoutTunnel = (worker: Pod | undefined): SshVerdict =>
     ? ready("sshd is listening. No frps is set, so the command uses kubectl port-forward.")
     : pending("Waiting for the workload to start, since kubectl forwards ports only to a running pod.");
 
-const sidecarsOf = (worker: Pod): ContainerStatus[] =>
+const sshStatusesOf = (worker: Pod): ContainerStatus[] =>
   worker.status?.initContainerStatuses?.filter(({ name }) => name === SERVER_CONTAINER || name === TUNNEL_CONTAINER) ??
   [];
 

@@ -5,6 +5,7 @@ import type { Fact } from "../../kube/status.ts";
 import type { Ledger } from "../allocation/ledger.ts";
 import type { Seen } from "../observe.ts";
 import { isSameRun, retriesOf } from "../run/identity.ts";
+import { isInactive } from "../state.ts";
 import { primaryPort } from "../workload/container.ts";
 import type { Situation, Verdict } from "./situation.ts";
 
@@ -19,9 +20,7 @@ export function statusFields({ seen, state, ledger, asks, pod }: Situation, { ph
     readyReplicas: seen.pods.some(isReady) ? 1 : 0,
     serviceName,
     accessURL: port && `${unit.spec.access.scheme}://${host}:${port.port}`,
-    source:
-      source ??
-      ((asks?.slot ?? seen.openAsks.slot) && state.is !== "Stopped" && state.is !== "Finished" ? "Stock" : undefined),
+    source: source ?? ((asks?.slot ?? seen.openAsks.slot) && !isInactive(state) ? "Stock" : undefined),
     pool: slot?.pool.name,
     slot: slot?.index,
     run: runStatus(seen, ledger),

@@ -1,6 +1,14 @@
-import { isFinished, isLive, isTerminating, shortened, trueCondition, wasRejected } from "../../kube/diagnosis.ts";
+import {
+  containerStatus,
+  isFinished,
+  isLive,
+  isTerminating,
+  shortened,
+  trueCondition,
+  wasRejected,
+} from "../../kube/diagnosis.ts";
 import { WORKER_CONTAINER } from "../../kube/names.ts";
-import type { ContainerStatus, Pod } from "../../kube/objects.ts";
+import type { Pod } from "../../kube/objects.ts";
 import type { Ledger } from "../allocation/ledger.ts";
 import type { ObservedUnit } from "../observe.ts";
 
@@ -15,7 +23,7 @@ export function restartsOf({ ledger, pods }: ObservedUnit): Ledger["restarts"] {
   const isRunning = pods.some((pod) => isLive(pod) && pod.status?.phase === "Running");
   if (!newest) return before && { ...before, eviction: isRunning ? undefined : before.eviction };
 
-  const worker = workerOf(newest);
+  const worker = containerStatus(newest, WORKER_CONTAINER);
   const exit = worker?.state?.terminated ?? worker?.lastState?.terminated;
   const disruption = trueCondition(newest, "DisruptionTarget");
   const isEvicted = newest.status?.reason === "Evicted" || disruption !== undefined;
@@ -37,11 +45,8 @@ export function restartsOf({ ledger, pods }: ObservedUnit): Ledger["restarts"] {
   };
 }
 
-const workerOf = (pod: Pod): ContainerStatus | undefined =>
-  pod.status?.containerStatuses?.find(({ name }) => name === WORKER_CONTAINER);
-
 /** How often the workload has ended in this pod without being asked to by its unit. */
 function endsIn(pod: Pod): number {
   const isLost = trueCondition(pod, "DisruptionTarget") || (pod.status?.phase === "Failed" && !isTerminating(pod));
-  return (workerOf(pod)?.restartCount ?? 0) + (isLost && pod.spec?.nodeName ? 1 : 0);
+  return (containerStatus(pod, WORKER_CONTAINER)?.restartCount ?? 0) + (isLost && pod.spec?.nodeName ? 1 : 0);
 }
