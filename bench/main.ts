@@ -72,7 +72,9 @@ async function onSimulatedNodes(options: Options): Promise<string> {
   ];
   for (const size of sizes) {
     console.error(`Size ${size}`);
-    for (const subject of inTurns(options)) await trial(subject, size, options, record);
+    // A rest takes long, and costs most at the largest size.
+    const scenes = options.scenes.filter((scene) => scene !== "rest" || size === Math.max(...sizes));
+    for (const subject of inTurns(options)) await trial(subject, size, { ...options, scenes }, record);
   }
   return `${table(results)}\n\nCalls and writes are for each unit or slot. At rest, all figures are totals over ${options.restSeconds} s.`;
 }
@@ -106,7 +108,7 @@ await comparing("npm run bench --", SCENES)
     (text) => text.split(",").map(wholeNumber(2, 2000)),
     [100, 1000],
   )
-  .option("--rest-seconds <n>", "how long the scene `rest` lasts", wholeNumber(1, 3600), 600)
+  .option("--rest-seconds <n>", "how long the scene `rest` lasts, at the largest size", wholeNumber(1, 3600), 600)
   .option("--namespaces <n>", "how many namespaces share a burst", wholeNumber(1, 500), 1)
   .option("--no-port", "give units no port, and so no Service")
   .option("--profile <folder>", "write CPU profiles of Metacontroller and the hooks there; this slows both")
