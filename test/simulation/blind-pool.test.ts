@@ -23,6 +23,13 @@ const close = (node, how) => ({ type: "closeNode", node, how });
 const HISTORIES = {
   "two of three nodes are cordoned": historyOf(3, close("n0", "cordon"), close("n1", "cordon"), unit("a/u0")),
   "a tenant with no quota asks first": historyOf(1, { type: "setQuota", gpus: 0 }, unit("a/u0"), unit("b/u0")),
+  "a quota refuses the pod of an edit, and is then raised": historyOf(
+    1,
+    unit("a/u0"),
+    { type: "setQuota", gpus: 0 },
+    { type: "editUnit", unit: "a/u0", field: "image" },
+    { type: "setQuota", gpus: 1 },
+  ),
   "the node of a unit's volume is drained, and comes back": historyOf(
     2,
     unit("a/u0", ["s0"]),

@@ -71,7 +71,7 @@ describe("a unit on a slot", () => {
     const lift = cluster.refuse(
       ({ kind, metadata }) => kind === "Pod" && metadata.labels[LABEL.unit] && "exceeded quota: x",
     );
-    expect(cluster.apply(aUnit("u")).advance(80).unit("u")).toMatchObject({
+    expect(cluster.apply(aUnit("u")).advance(30).unit("u")).toMatchObject({
       reason: "QuotaExceeded",
       message: expect.stringContaining("tries again at"),
     });

@@ -115,7 +115,7 @@ const NODES_REMEMBERED = 8;
 export const retryTime = (failures: number, { now, settings }: HookContext): string =>
   timeAfter(now, Math.min(failures, LONGEST_BACKOFF_IN_TIMEOUTS) * settings.grantTimeoutSeconds);
 
-/** Another node may do at once. A quota or a policy is the same on all, so then the unit backs off before it takes a slot again. */
+/** After one failure the unit asks again at once: another node may do, and the pool waits for a quota to have room. */
 export function backoffAfter(seen: Seen, trouble: Trouble, node: string | undefined): Backoff {
   const { backoff: before, slot } = seen.ledger.allocation;
   const count = (before?.count ?? 0) + 1;
@@ -124,7 +124,7 @@ export function backoffAfter(seen: Seen, trouble: Trouble, node: string | undefi
     reason: trouble.reason,
     message: `${slot ? `The unit gave back its slot on node ${slot.node}. ` : ""}${trouble.message}`.slice(0, 1000),
     count,
-    retryAt: retryTime(node ? count - 1 : count, seen),
+    retryAt: retryTime(count - 1, seen),
     generation: seen.unit.metadata.generation ?? 0,
     nodes: [...nodes].slice(-NODES_REMEMBERED),
   };
