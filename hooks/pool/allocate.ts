@@ -38,12 +38,12 @@ export function allocate(seen: Seen, queue: Claim[], replicas: number): PoolPlan
 
   const free = Math.max(0, replicas - slots.filter(({ slot }) => slot.holder).length);
   const served = serve(seen, waiters, [...earlierExtras, ...slots], free);
-  const room = Math.max(0, HANDOFFS_AT_ONCE - slots.filter(({ slot }) => isChangingHands(slot, seen)).length);
-  const grants = [...served].slice(0, room).map(([{ claim }, slot]) => grantOf(seen.pool, claim, slot));
+  const handoffsLeft = Math.max(0, HANDOFFS_AT_ONCE - slots.filter(({ slot }) => isChangingHands(slot, seen)).length);
+  const grants = [...served].slice(0, handoffsLeft).map(([{ claim }, slot]) => grantOf(seen.pool, claim, slot));
 
   const unserved = waiters.filter((waiter) => !served.has(waiter));
   const granted = new Set([...served.values()].map(({ index }) => index));
-  const extras = planExtras(seen, unserved.slice(0, free - served.size), slots, earlierExtras, granted);
+  const extras = planExtras(seen, { unserved, room: free - served.size }, slots, earlierExtras, granted);
   const warming = [...slots, ...extras].flatMap(({ slot, state }) =>
     state.is === "Warming" && slot.placeholders.some(isPlaced) ? slot : [],
   );

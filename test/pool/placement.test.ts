@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { aNode, aPool, aQuota, aStorage, aStorageClass, aUnit, clusterWith, SEED } from "../fixtures.ts";
+import { aNode, aPool, aQuota, aRival, aStorage, aStorageClass, aUnit, clusterWith, SEED } from "../fixtures.ts";
 
 const GPUS = "requests.nvidia.com/gpu";
 const hostname = (node) => ({ "kubernetes.io/hostname": node });
@@ -59,6 +59,36 @@ describe("a unit whose volume is on one node", () => {
     expect(cluster.unit("u").message).toMatch(/volume of data.*hostname is b.*Node b is cordoned.*nodeSelector/);
     expect(cluster.apply(aUnit("other")).unit("other").ready).toBe(true);
     expect(cluster.restoreNode("b").unit("u")).toMatchObject({ ready: true, nodeName: "b" });
+  });
+});
+
+describe("a pool with one free slot, out of every waiter's reach", () => {
+  const on = (node) => ({ nodeSelector: hostname(node) });
+  const pool = () => clusterWith(aNode("a"), aPool("p")).apply(aNode("b"), aNode("c"));
+  const fillB = (cluster) => cluster.apply({ ...aRival("r"), spec: { ...aRival("r").spec, ...on("b") } });
+
+  it.each([
+    ["drained", (cluster) => cluster.drainNode("b")],
+    ["full", fillB],
+  ])("serves the second while the node of the first is %s", (_state, block) => {
+    const cluster = block(pool())
+      .apply(aUnit("first", on("b")))
+      .advance(5)
+      .apply(aUnit("second", on("c")));
+    expect(cluster.unit("second")).toMatchObject({ ready: true, nodeName: "c" });
+    expect(cluster.pool("p")).toMatchObject({ replicas: 1, allocated: 1, waiting: 1 });
+    expect(placeholders(cluster)).toEqual([]);
+  });
+
+  it("starts one placeholder for all who want the same node, which an autoscaler may answer", () => {
+    const cluster = fillB(pool()).apply(...["x", "y", "z"].map((name) => aUnit(name, on("b"))));
+    expect(
+      cluster
+        .advance(60)
+        .pods({ pool: "p" })
+        .filter(({ spec }) => !spec.nodeName),
+    ).toHaveLength(1);
+    expect(cluster.resync()).toEqual([]);
   });
 });
 

@@ -69,6 +69,21 @@ export function reachTests(cluster: Cluster) {
     await expect.poll(() => cluster.list("Pod", { labels: LABEL.pool })).toEqual([]);
   });
 
+  it("a unit whose node is closed does not keep the pool's one slot from the unit behind it", async () => {
+    const on = (node: string) => ({ nodeSelector: { "kubernetes.io/hostname": node } });
+    await addNodes(cluster, { stocked: {} });
+    await cluster.apply(aPool("stock"));
+    await untilCounts(cluster, "stock", { available: 1 });
+    await addNodes(cluster, { closed: {}, open: {} });
+    await cluster.kubectl(["cordon", "closed"]);
+    await cluster.apply(aUnit("first", on("closed")));
+    await untilSays("first", "cordoned");
+
+    await cluster.apply(aUnit("second", on("open")));
+    expect((await cluster.untilReady("GPUUnit", "second")).status.nodeName).toBe("open");
+    await expect.poll(() => cluster.list("Pod", { labels: LABEL.pool })).toEqual([]);
+  });
+
   it("a storage that was filled in a zone with no slots is named, with the field that avoids it", async () => {
     const taints = [{ key: "nvidia.com/gpu", effect: "NoSchedule" }];
     await addNodes(cluster, { gpu: { labels: { [ZONE]: "a" }, taints }, plain: { gpus: 0, labels: { [ZONE]: "b" } } });
