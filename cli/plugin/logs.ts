@@ -60,6 +60,7 @@ export async function followLogs(kube: Kube, pod: Pod, container = WORKER_CONTAI
       const query = { container, follow, timestamps: true, sinceTime, tailLines: sinceTime ? undefined : tail };
       const stream = await readStream(kube.config, `${pathOf(pod)}/log`, query);
       hasBegun = true;
+      stream.once("close", () => outage.mayBegin());
       for await (const chunk of stream.setTimeout(0)) {
         if (!process.stdout.write(cursor.take(chunk))) await once(process.stdout, "drain");
       }

@@ -71,6 +71,7 @@ export class Wait {
       try {
         const result = await look();
         if (result) return result;
+        outage.mayBegin();
       } catch (error) {
         if (!outage.explains(error)) throw error;
         this.step(`${error.message} Trying again.`);
