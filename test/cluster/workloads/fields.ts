@@ -180,12 +180,15 @@ export function fieldTests(cluster: Cluster) {
     await scene.create("ServiceAccount", "bucket-reader");
     await scene.create("Secret", "hub-token");
     await scene.create("ConfigMap", "server");
-    const blocks = ["docs/runs.md", "docs/gpuunit.md"]
-      .flatMap((page) => [...readFileSync(packagePath(page), "utf8").matchAll(/```yaml\n(.*?)```/gs)])
-      .map(([, yaml]) => yaml.replaceAll("runtime-instance", "manual"));
-    await scene.tenant.apply(...blocks.filter((yaml) => !yaml.includes("name: demo")));
+    const examplesOf = (page: string) =>
+      [...readFileSync(packagePath(page), "utf8").matchAll(/```yaml\n(.*?)```/gs)]
+        .map(([, yaml]) => yaml.replaceAll("runtime-instance", "manual"))
+        .filter((yaml) => !yaml.includes("name: demo"));
 
+    // There is one slot, and the server would keep it.
+    await scene.tenant.apply(...examplesOf("docs/runs.md"));
     await scene.until("Completed", "fine-tune");
+    await scene.tenant.apply(...examplesOf("docs/gpuunit.md"));
     const pod = await scene.pod("chat");
     const slice = await cluster.until("the Service to have the pod", async () => {
       const slices = await cluster.list("EndpointSlice", { labels: "kubernetes.io/service-name=chat" });
