@@ -1,5 +1,5 @@
 import { mustGet } from "../../gateway/kube/cluster.ts";
-import { isLive, oldestFirst } from "../../hooks/kube/diagnosis.ts";
+import { containerStatus, isLive, oldestFirst } from "../../hooks/kube/diagnosis.ts";
 import { ANNOTATION, LABEL } from "../../hooks/kube/labels.ts";
 import { WORKER_CONTAINER } from "../../hooks/kube/names.ts";
 import type { ContainerStatus, Pod } from "../../hooks/kube/objects.ts";
@@ -18,10 +18,8 @@ export async function podsOf(kube: Kube, { metadata }: Unit): Promise<Pod[]> {
     .sort(oldestFirst);
 }
 
-export const containerOf = ({ status }: Pod, container = WORKER_CONTAINER): ContainerStatus | undefined =>
-  [...(status?.containerStatuses ?? []), ...(status?.initContainerStatuses ?? [])].find(
-    ({ name }) => name === container,
-  );
+export const containerOf = (pod: Pod, container = WORKER_CONTAINER): ContainerStatus | undefined =>
+  containerStatus(pod, container);
 
 /** The name of the pod whose workload runs. It need not be ready: a shell is the way to find out why it is not. */
 export async function runningPod(kube: Kube, name: string): Promise<string> {

@@ -29,8 +29,14 @@ export const reportsReadyPod = (deployment: Deployment | undefined): boolean =>
 
 type Exit = NonNullable<ContainerStatus["state"]>["terminated"];
 
+/** Of the init containers, and then of the others. No two share a name. */
+export const allContainerStatuses = (pod: Pod | undefined): ContainerStatus[] => [
+  ...(pod?.status?.initContainerStatuses ?? []),
+  ...(pod?.status?.containerStatuses ?? []),
+];
+
 export const containerStatus = (pod: Pod | undefined, container: string): ContainerStatus | undefined =>
-  pod?.status?.containerStatuses?.find(({ name }) => name === container);
+  allContainerStatuses(pod).find(({ name }) => name === container);
 
 export const exitOf = (pod: Pod, container: string): Exit => containerStatus(pod, container)?.state?.terminated;
 

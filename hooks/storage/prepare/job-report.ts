@@ -1,5 +1,12 @@
-import { isFinished, isTerminating, podTrouble, shortened, trueCondition } from "../../kube/diagnosis.ts";
-import type { ContainerStatus, Job, Pod } from "../../kube/objects.ts";
+import {
+  allContainerStatuses,
+  isFinished,
+  isTerminating,
+  podTrouble,
+  shortened,
+  trueCondition,
+} from "../../kube/diagnosis.ts";
+import type { Job, Pod } from "../../kube/objects.ts";
 import { secondsSince } from "../../kube/time.ts";
 import { describeCommand } from "../commands.ts";
 
@@ -13,16 +20,11 @@ export interface JobReport {
 
 const POD_PATIENCE_SECONDS = 15;
 
-const containersOf = (pod: Pod | undefined): ContainerStatus[] => [
-  ...(pod?.status?.initContainerStatuses ?? []),
-  ...(pod?.status?.containerStatuses ?? []),
-];
-
 /** The Job's end is settled, though it takes the kubelet and the Job controller a while to say so. */
 export function hasOutcome({ spec, status }: Job, pod: Pod | undefined): boolean {
   const isLastTry = (status?.failed ?? 0) >= (spec?.backoffLimit ?? 0) && !trueCondition(pod, "DisruptionTarget");
   const hasFailed =
-    pod?.status?.phase === "Failed" || containersOf(pod).some(({ state }) => state?.terminated?.exitCode);
+    pod?.status?.phase === "Failed" || allContainerStatuses(pod).some(({ state }) => state?.terminated?.exitCode);
   return Boolean(
     status?.succeeded ||
       pod?.status?.phase === "Succeeded" ||
@@ -48,7 +50,7 @@ export function activity(job: Job, pod: Pod | undefined, now: Date): JobReport {
   if (trouble && isFinished(pod)) return pending(`tries again after a pause. ${trouble.message}`);
   if (trouble) return pending(`is held up. ${trouble.message}`);
   if (!pod.spec?.nodeName) return pending("is waiting for a node.");
-  if (containersOf(pod).every(({ state }) => state?.waiting)) {
+  if (allContainerStatuses(pod).every(({ state }) => state?.waiting)) {
     return pending(`is waiting for its volumes and image: see \`${describeCommand(pod, "pod")}\`.`);
   }
   const logs = `kubectl logs job/${name} -n ${namespace}`;

@@ -1,6 +1,7 @@
 import type { UnitSpec } from "../../api/unit.ts";
 import { poolTitle } from "../../grants/config-map.ts";
 import {
+  allContainerStatuses,
   EXITS_CLEANLY,
   exitOf,
   failedInitOf,
@@ -104,8 +105,8 @@ export function slowToStart(situation: Situation): Verdict | undefined {
 
 /** What a pod that is on its node, and not ready, waits for. */
 function awaitedBy(pod: Pod, spec: UnitSpec): string {
-  const { phase, initContainerStatuses = [], containerStatuses = [] } = pod.status ?? {};
-  const statuses = [...initContainerStatuses, ...containerStatuses];
+  const phase = pod.status?.phase;
+  const statuses = allContainerStatuses(pod);
   if (phase === "Running" && statuses.length > 0 && statuses.every((each) => each.ready)) {
     return "is not ready, though its containers were. Its node may have stopped reporting: see `kubectl get nodes`.";
   }
